@@ -1,0 +1,70 @@
+import { readdirSync } from 'node:fs';
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const TESTS = ['**/*.test.ts', '**/*.fixture.ts'];
+const SERVER = 'packages/server/src';
+
+const otherPackageByPath = {
+  regex: '^(\\.\\./)+[^./][^/]*/(src|dist)/',
+  message: 'Import a package by its name.',
+};
+const beyondCore = (message) => ({ regex: '^@rigport/(?!core(/testing)?$)', message });
+const device = beyondCore('Only plugins.ts knows a device.');
+const boundary = (files, ...patterns) => ({
+  files,
+  ignores: TESTS,
+  rules: {
+    'no-restricted-imports': ['error', { patterns: [otherPackageByPath, ...patterns] }],
+    // The rule above does not look at import().
+    'no-restricted-syntax': [
+      'error',
+      ...patterns.map(({ regex, message }) => ({
+        selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\u002F')}/]`,
+        message,
+      })),
+    ],
+  },
+});
+
+const frontEnds = readdirSync(`${import.meta.dirname}/${SERVER}/front-ends`, { withFileTypes: true })
+  .filter((entry) => entry.isDirectory())
+  .map((entry) => entry.name);
+
+export default defineConfig(
+  { ignores: ['**/dist/', '**/.turbo/'] },
+  { languageOptions: { globals: globals.node } },
+  js.configs.recommended,
+  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['packages/*/src/**/*.ts'],
+    ignores: TESTS,
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+
+  boundary(['packages/*/src/**'], beyondCore('A plugin imports only core.')),
+  boundary(['packages/core/src/**'], { regex: '^@rigport/', message: 'core imports no other package.' }),
+  boundary([`${SERVER}/**`], device),
+  {
+    files: [`${SERVER}/plugins.ts`],
+    rules: { 'no-restricted-imports': 'off', 'no-restricted-syntax': 'off' },
+  },
+  boundary([`${SERVER}/station/**`], device, {
+    regex: '/front-ends/',
+    message: 'A station knows no front end.',
+  }),
+  frontEnds.map((name) =>
+    boundary([`${SERVER}/front-ends/${name}/**`], device, {
+      regex: `^(\\.\\./)+(front-ends/)?(?!${name}/)(${frontEnds.join('|')})/`,
+      message: 'No front end imports another.',
+    }),
+  ),
+);

@@ -1,0 +1,97 @@
+import type { Device } from './capabilities.js';
+import { systemClock, type Clock } from './clock.js';
+import { ignore } from './deferred.js';
+import type { Description } from './description.js';
+import { RigportError, toRigportError } from './errors.js';
+import type { Log } from './log.js';
+import { unknownName } from './names.js';
+import type { Plugin } from './plugin.js';
+import { parseSettings } from './settings.js';
+import { parsePath } from './transport/path.js';
+import { tap, type WireListener } from './transport/tap.js';
+import type { LineSettings, Transport } from './transport/transport.js';
+
+export interface PortOptions {
+  /** A serial port, `host:port`, `sim` or `sim:AIR`; or a function that opens any other transport. */
+  readonly path: string | ((line: LineSettings) => Promise<Transport>);
+  readonly baudRate?: number;
+  readonly clock?: Clock;
+  readonly log?: Log;
+  /** Sees every byte in both directions. */
+  readonly onWire?: WireListener;
+}
+
+export interface ConnectOptions extends PortOptions {
+  /** Typed, or as people write them. They are set in the order of the plugin's table. */
+  readonly settings?: Readonly<Record<string, unknown>>;
+  /** The dangerous actions to allow. */
+  readonly unlock?: readonly string[];
+  /** Pass true when opening again a device that was just lost. */
+  readonly interrupted?: boolean;
+}
+
+export function lineSettings(
+  { model, line, baudRates }: Description,
+  baudRate = line.baudRate,
+): LineSettings {
+  if (baudRates.includes(baudRate)) return { ...line, baudRate };
+  throw new RigportError(
+    'invalid-config',
+    `${model} runs at ${baudRates.join(' or ')} baud, not ${baudRate}`,
+  );
+}
+
+export function checkUnlock(descriptions: readonly Description[], unlock: readonly string[]): void {
+  const actions = descriptions.flatMap((description) => Object.entries(description.actions ?? {}));
+  const dangerous = actions.filter(([, spec]) => spec.dangerous).map(([name]) => name);
+  const unknown = unlock.find((name) => !dangerous.includes(name));
+  if (unknown !== undefined) {
+    throw new RigportError('invalid-config', unknownName('dangerous action', unknown, dangerous));
+  }
+}
+
+async function openPath(plugin: Plugin, line: LineSettings, options: PortOptions): Promise<Transport> {
+  const { path, clock = systemClock, log = ignore } = options;
+  if (typeof path !== 'string') return path(line);
+  const target = parsePath(path);
+  switch (target.kind) {
+    case 'serial':
+      return (await import('./transport/serial.js')).openSerial(target.path, line, { clock, log });
+    case 'tcp':
+      return (await import('./transport/tcp.js')).openTcp(target.host, target.port, line);
+    case 'simulator':
+      return (await import('./testing/simulation.js')).openSimulator(plugin, line, clock, target.air);
+  }
+}
+
+/** Opens a device's port without speaking to the device. */
+export async function openPort(plugin: Plugin, options: PortOptions): Promise<Transport> {
+  const transport = await openPath(plugin, lineSettings(plugin.description, options.baudRate), options);
+  return options.onWire ? tap(transport, options.onWire) : transport;
+}
+
+/** Checks the options, opens port and device, and applies the settings. A failure leaves nothing open. */
+export async function connect<OpenDevice extends Device>(
+  plugin: Plugin<OpenDevice>,
+  options: ConnectOptions,
+): Promise<OpenDevice> {
+  const { description } = plugin;
+  const { clock = systemClock, log = ignore, unlock = [], interrupted = false } = options;
+  const { baudRate } = lineSettings(description, options.baudRate);
+  const settings = parseSettings(description.settings, options.settings ?? {});
+  checkUnlock([description], unlock);
+
+  const transport = await openPort(plugin, options);
+  let device: OpenDevice | undefined;
+  try {
+    device = await plugin.open(transport, { clock, log, baudRate, settings, unlock, interrupted });
+    for (const name of Object.keys(description.settings ?? {})) {
+      const value = settings[name];
+      if (value !== undefined) await device.settings?.set(name, value);
+    }
+    return device;
+  } catch (error) {
+    await (device ?? transport).close();
+    throw toRigportError(error);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Clock } from '../clock.js';
+import type { ControlLines } from '../transport/transport.js';
+import type { Air } from './air.js';
+
+/** The device's end of a simulated line. */
+export interface DevicePort {
+  /** The time of one character at the device's speed. */
+  readonly characterMs: number;
+  send(bytes: Iterable<number>): void;
+  /** While CTS is low, a host that uses hardware flow control holds its bytes back. */
+  setCts(ready: boolean): void;
+  /** Until the host follows, bytes arrive garbled at both ends. */
+  setBaudRate(baudRate: number): void;
+}
+
+export interface SimulatorContext {
+  readonly port: DevicePort;
+  /** Its timers end with the simulation. */
+  readonly clock: Clock;
+  readonly air: Air;
+  /** Records that the host did something that the manual forbids. Tests expect none. */
+  readonly violation: (message: string) => void;
+}
+
+/** What someone standing beside the device could see. */
+export interface Observation {
+  readonly transmitting: boolean;
+  readonly receiveHz?: number;
+  readonly transmitHz?: number;
+}
+
+export interface Simulator {
+  /** One character from the host, already cut to the line's data bits. */
+  receive(byte: number): void;
+  /** A character from the host with a parity or framing error. */
+  receiveGarbled?(): void;
+  controlLinesChanged?(lines: ControlLines): void;
+  observe(): Observation;
+  powerCycle(): void;
+}
+
+export type SimulatorFactory<Made extends Simulator = Simulator> = (context: SimulatorContext) => Made;

@@ -1,0 +1,166 @@
+import { isMainThread } from 'node:worker_threads';
+import { SerialPort } from 'serialport';
+import { sleep, systemClock, type Clock } from '../clock.js';
+import { ignore } from '../deferred.js';
+import { RigportError, toRigportError } from '../errors.js';
+import type { Log } from '../log.js';
+import { BaseTransport } from './base.js';
+import { enableParityMarks, ParityMarkDecoder } from './parity-marks.js';
+import { explainOpenFailure, refuseUnusablePort } from './serial-diagnosis.js';
+import { portIo, type OpenPort, type PortIo, type SerialBinding } from './serial-io.js';
+import {
+  characterMs,
+  maskToDataBits,
+  type ControlLines,
+  type LineSettings,
+  type StatusLines,
+  type Transport,
+} from './transport.js';
+
+const READ_BUFFER_BYTES = 4096;
+const FULL_BUFFER_RETRY_MS = 10;
+/** What a USB adapter may add to the line's own time. */
+const ADAPTER_LATENCY_MS = 20;
+const MAX_DRAIN_MS = 1000;
+
+/** Uses the binding without serialport's stream, whose calls wait for a reopening once the port has closed. */
+class SerialTransport extends BaseTransport {
+  private readonly io: PortIo;
+  private unsent: Buffer = Buffer.alloc(0);
+  private writing?: Promise<void>;
+  private lineIdleAtMs = -Infinity;
+  /** The binding always sets both lines, and raises one that is left out. */
+  private controlLines: ControlLines = { dtr: true, rts: true };
+
+  constructor(
+    path: string,
+    private readonly port: OpenPort,
+    private line: LineSettings,
+    private readonly clock: Clock,
+  ) {
+    super(path);
+    this.io = portIo(port);
+  }
+
+  protected get unsentBytes(): number {
+    return this.unsent.length;
+  }
+
+  async receive(marks?: ParityMarkDecoder): Promise<void> {
+    const buffer = Buffer.alloc(READ_BUFFER_BYTES);
+    while (this.isOpen) {
+      const length = await this.io.read(buffer).catch(() => 0);
+      if (length === 0) return this.lose('it was unplugged or hung up');
+      const bytes = buffer.subarray(0, length);
+      for (const piece of marks?.decode(bytes) ?? [bytes]) {
+        if (piece === 'garbled') this.emit('garbled');
+        else this.emit('data', maskToDataBits(Uint8Array.from(piece), this.line));
+      }
+    }
+  }
+
+  override async discardOutput(): Promise<void> {
+    this.unsent = Buffer.alloc(0);
+    this.lineIdleAtMs = -Infinity;
+    await this.control('way to discard output', () => this.port.flush());
+  }
+
+  override async setControlLines(lines: Partial<ControlLines>): Promise<void> {
+    this.controlLines = { ...this.controlLines, ...lines };
+    await this.control('control lines', () => this.port.set(this.controlLines));
+  }
+
+  override async readStatusLines(): Promise<StatusLines> {
+    const { cts, dsr, dcd } = await this.control('status lines', () => this.port.get());
+    return { cts, dsr, dcd };
+  }
+
+  override async setBaudRate(baudRate: number): Promise<void> {
+    // Changing the speed discards what has not left.
+    await this.drain();
+    await this.control(`speed of ${baudRate} baud`, () => this.port.update({ baudRate }));
+    this.line = { ...this.line, baudRate };
+  }
+
+  protected send(bytes: Uint8Array): Promise<void> {
+    this.unsent = Buffer.concat([this.unsent, bytes]);
+    this.lineIdleAtMs =
+      Math.max(this.lineIdleAtMs, this.clock.nowMs()) + bytes.length * characterMs(this.line);
+    return (this.writing ??= this.writeUnsent());
+  }
+
+  protected async dispose(lost: boolean): Promise<void> {
+    if (!lost) await this.drain();
+    // Closing with output that CTS holds back would block a thread for half a minute.
+    await this.port.flush().catch(ignore);
+    await this.port.close().catch(ignore);
+  }
+
+  private async writeUnsent(): Promise<void> {
+    try {
+      do {
+        const taken = this.io.write(this.unsent);
+        const length = typeof taken === 'number' ? taken : await taken;
+        this.unsent = this.unsent.subarray(length);
+        await (length === 0 && this.unsent.length > 0 ? sleep(this.clock, FULL_BUFFER_RETRY_MS) : undefined);
+      } while (this.unsent.length > 0);
+    } catch (error) {
+      this.lose(toRigportError(error).message);
+      this.requireOpen();
+    } finally {
+      this.writing = undefined;
+    }
+  }
+
+  /** By calculation, because the system's own drain waits for ever while CTS is low. */
+  private async drain(): Promise<void> {
+    const remainingMs = this.lineIdleAtMs + ADAPTER_LATENCY_MS - this.clock.nowMs();
+    if (remainingMs > 0) await sleep(this.clock, Math.min(remainingMs, MAX_DRAIN_MS));
+  }
+
+  private async control<T>(what: string, call: () => Promise<T>): Promise<T> {
+    this.requireOpen();
+    return call().catch(() => this.lacks(what));
+  }
+}
+
+export interface SerialOptions {
+  readonly clock?: Clock;
+  readonly log?: Log;
+  readonly binding?: SerialBinding;
+}
+
+export async function openSerial(
+  path: string,
+  line: LineSettings,
+  options: SerialOptions = {},
+): Promise<Transport> {
+  const { clock = systemClock, log = ignore, binding = SerialPort.binding } = options;
+  if (!isMainThread) {
+    throw new RigportError('port', `cannot open ${path}: serial ports work on the main thread only`);
+  }
+  await refuseUnusablePort(path);
+  const { baudRate, dataBits, parity, stopBits, rtscts = false } = line;
+  const port = await binding
+    .open({ path, baudRate, dataBits, parity, stopBits, rtscts })
+    .catch((error: unknown) => {
+      throw explainOpenFailure(path, error);
+    });
+
+  const transport = new SerialTransport(path, port, line, clock);
+  const warn = (consequence: string) => (error: unknown) => {
+    log('warn', `${consequence}: ${toRigportError(error).message.trim()}`);
+    return undefined;
+  };
+  if (line.controlLines)
+    await transport.setControlLines(line.controlLines).catch(warn('DTR and RTS stay as they are'));
+  const marks =
+    parity !== 'none' && process.platform === 'linux'
+      ? await enableParityMarks(path).then(
+          () => new ParityMarkDecoder(),
+          warn('parity errors will go unnoticed'),
+        )
+      : undefined;
+  void transport.receive(marks);
+  return transport;
+}
