@@ -1,0 +1,283 @@
+import { Bench, conformance } from '@rigport/core/testing';
+import { describe, expect, test } from 'vitest';
+import { skanti } from './index.js';
+import { SkantiSimulator } from './simulator/index.js';
+
+const START_UP = '\x01\x02\x18\r\r\r#';
+const EOT = '\x04';
+
+const newBench = (options?) => new Bench(skanti, (context) => new SkantiSimulator(context), options);
+
+/** An open radio whose panel has been given back, with an empty wire record. */
+async function idleRadio(options?) {
+  const bench = newBench(options);
+  const radio = await bench.open();
+  await bench.clock.advance(2000);
+  bench.take();
+  bench.take('toHost');
+  const entered = new Set();
+  bench.line.on('byte', () =>
+    entered.add(bench.simulator.radio.receiveHz).add(bench.simulator.radio.transmitHz),
+  );
+  const run = (work) => bench.clock.run(work);
+  return { bench, radio, run, entered, sim: bench.simulator, clock: bench.clock };
+}
+
+describe('conformance', () => {
+  for (const { name, run } of conformance(skanti)) test(name, run);
+});
+
+describe('opening', () => {
+  test.each([300, 2400])(
+    'at %i baud follows the manual, unkeys and gives the panel back',
+    async (baudRate) => {
+      const bench = newBench({ baudRate });
+      const before = { ...bench.simulator.radio };
+      await bench.open();
+      await bench.clock.advance(1200);
+      expect(bench.take()).toBe(START_UP + EOT);
+      expect({ ...bench.simulator.radio }).toEqual(before);
+      expect(bench.simulator.priority).toBe('local');
+    },
+  );
+
+  test('resets a radio whose operator left an entry unfinished', async () => {
+    const bench = newBench();
+    bench.simulator.pressOnPanel(':12');
+    await bench.open();
+    expect(bench.take()).toBe('\x01\x02\x18\r\r' + '\r'.repeat(4) + '!' + START_UP);
+    expect(bench.simulator.radio.receiveHz).toBe(2_182_000);
+  });
+
+  test('at the wrong speed fails and falls silent', async () => {
+    const bench = newBench({ baudRate: 2400 });
+    await expect(bench.open({ baudRate: 300 })).rejects.toMatchObject({
+      code: 'timeout',
+      message: expect.stringContaining('speed'),
+    });
+  });
+
+  test('after an interruption does not enter the half-typed frequency', async () => {
+    const { bench, radio, run, entered, clock } = await idleRadio();
+    const tuning = radio.frequency.set({ receiveHz: 28_074_000 });
+    await clock.advance(470);
+    bench.line.unplug();
+    await expect(run(tuning)).rejects.toMatchObject({ code: 'port' });
+    expect(bench.take()).toBe(':;280740');
+    bench.line.plugIn();
+    await clock.advance(100);
+    await bench.open({ interrupted: true });
+    expect([...entered]).toEqual([2_182_000]);
+  });
+});
+
+describe('frequency', () => {
+  test.each([
+    ['both in one entry', { receiveHz: 14_074_049 }, ':;140740\r', 14_074_000, 14_074_000],
+    ['rounded up', { receiveHz: 7_050_050 }, ':;70501\r', 7_050_100, 7_050_100],
+    [
+      'split',
+      { receiveHz: 13_137_000, transmitHz: 12_290_000 },
+      ':131370\r;122900\r',
+      13_137_000,
+      12_290_000,
+    ],
+    ['the transmitter alone', { receiveHz: 0, transmitHz: 2_187_500 }, ';21875\r', 2_182_000, 2_187_500],
+    ['the receiver alone below the transmit range', { receiveHz: 518_000 }, ':5180\r', 518_000, 2_182_000],
+  ])('%s', async (_name, tuning, wire, receiveHz, transmitHz) => {
+    const { bench, radio, run, sim } = await idleRadio();
+    await run(radio.frequency.set(tuning));
+    expect(bench.take()).toBe(wire);
+    expect(sim.radio).toMatchObject({ receiveHz, transmitHz });
+    expect(bench.violations).toEqual([]);
+  });
+
+  test('takes nine characters and their ACKs, and no longer', async () => {
+    const { radio, run, clock } = await idleRadio();
+    const startMs = clock.nowMs();
+    await run(radio.frequency.set({ receiveHz: 14_074_000 }));
+    expect(clock.nowMs() - startMs).toBeCloseTo(600);
+  });
+
+  test('a repeat is dropped only while the operator is kept from the panel', async () => {
+    const { bench, radio, run, sim, clock } = await idleRadio();
+    await run(radio.frequency.set({ receiveHz: 7_050_000 }));
+    await run(radio.frequency.set({ receiveHz: 7_050_000 }));
+    await run(radio.frequency.set({ receiveHz: 7_050_000, transmitHz: 7_060_000 }));
+    await clock.advance(1200);
+    sim.pressOnPanel(':82910\r');
+    await run(radio.frequency.set({ receiveHz: 7_050_000 }));
+    expect(bench.take()).toBe(`:;70500\r;70600\r${EOT}:;70500\r`);
+    expect(sim.radio.receiveHz).toBe(7_050_000);
+  });
+
+  test("recovers from NAK and from a garbled ACK as in the manual's §5.2.6", async () => {
+    const { bench, radio, run, sim } = await idleRadio();
+    bench.line.inject({ direction: 'toDevice', kind: 'garble', byte: 0x32 });
+    bench.line.inject({ direction: 'toHost', kind: 'garble', skip: 4 });
+    await run(radio.frequency.set({ receiveHz: 12_300 }));
+    expect(bench.take()).toBe(':1223\x15\r');
+    expect(bench.take('toHost')).toBe('\x06\x06\x15\x06\x06\x06\x06');
+    expect(sim.radio.receiveHz).toBe(12_300);
+  });
+
+  const faults = ['toHost', 'toDevice'].flatMap((direction) =>
+    ['drop', 'double', 'garble'].map((kind) => ({ direction, kind })),
+  );
+  test.each(faults)('no wrong frequency is entered wherever a $kind strikes $direction', async (fault) => {
+    for (let skip = 0; skip < 8; skip++) {
+      const { bench, radio, run, sim, entered } = await idleRadio();
+      bench.line.inject({ ...fault, skip });
+      await run(radio.frequency.set({ receiveHz: 2_110_000 }));
+      expect(sim.radio).toMatchObject({ receiveHz: 2_110_000, transmitHz: 2_110_000 });
+      // A last digit that the line itself doubles shows only after ENTER has gone, and is put right at once.
+      const revealedLate = fault.kind === 'double' && fault.direction === 'toDevice' && skip === 6;
+      expect([...entered].filter((hz) => hz !== 2_182_000 && hz !== 2_110_000)).toEqual(
+        revealedLate ? [21_100_000] : [],
+      );
+    }
+  });
+
+  test('the right frequency results under any two faults', async () => {
+    const { bench, radio, run, sim } = await idleRadio();
+    for (const [first, second] of faults.flatMap((a) => faults.map((b) => [a, b]))) {
+      // A doubled character and a dropped one give the right number of ACKs: nothing on the line reveals that.
+      if ([first.kind, second.kind].sort().join() === 'double,drop') continue;
+      for (let skip = 0; skip < 21; skip++) {
+        bench.line.inject({ ...first, skip: skip % 7 });
+        bench.line.inject({ ...second, skip: (skip % 7) + Math.floor(skip / 7) });
+        await run(radio.frequency.set({ receiveHz: 2_110_000 }));
+        expect(sim.radio.transmitHz, JSON.stringify([first, second, skip])).toBe(2_110_000);
+        bench.line.clearFaults();
+        await run(radio.frequency.set({ receiveHz: 2_182_000 }));
+      }
+    }
+  });
+});
+
+describe('mode', () => {
+  test.each([
+    ['USB', 500, 'XC'],
+    ['PKTUSB', undefined, 'XC'],
+    ['LSB', 6000, 'YC'],
+    ['AM', 2400, 'ZB'],
+    ['RTTY', 2400, '[E'],
+    ['CW', undefined, ']C'],
+    ['CW', 5000, ']B'],
+    ['CW', 600, ']D'],
+    ['CW', 100, ']E'],
+  ])('%s with passband %s is %s', async (name, passbandHz, wire) => {
+    const { bench, radio, run } = await idleRadio();
+    await run(radio.mode.set(name, passbandHz));
+    expect(bench.take()).toBe(wire);
+    expect(bench.violations).toEqual([]);
+  });
+});
+
+describe('keying', () => {
+  test('switches the transmitter on first, holds priority while keyed, then lets go', async () => {
+    const { bench, radio, run, sim, clock } = await idleRadio();
+    await run(radio.ptt.set(true));
+    await clock.advance(7000);
+    expect(sim).toMatchObject({ priority: 'remote', radio: { transmitting: true } });
+    await run(radio.ptt.set(false));
+    await run(radio.ptt.set(true));
+    await run(radio.ptt.set(false));
+    await clock.advance(1200);
+    expect(bench.take()).toBe(`u"\r\r\r#"#${EOT}`);
+    expect(sim).toMatchObject({ priority: 'local', radio: { transmitting: false } });
+  });
+
+  test('an unkey goes between two digits', async () => {
+    const { bench, radio, run, sim, clock } = await idleRadio();
+    await run(radio.ptt.set(true));
+    const tuning = radio.frequency.set({ receiveHz: 14_074_000 });
+    await clock.advance(150);
+    await run(Promise.all([radio.ptt.set(false), tuning]));
+    expect(bench.take()).toBe('u":;1#40740\r');
+    expect(sim.radio).toMatchObject({ transmitting: false, receiveHz: 14_074_000 });
+  });
+
+  test('an unkey is repeated until it is acknowledged', async () => {
+    const { bench, radio, run, sim } = await idleRadio();
+    await run(radio.ptt.set(true));
+    for (let lost = 0; lost < 3; lost++)
+      bench.line.inject({ direction: 'toDevice', kind: 'drop', byte: 0x23 });
+    await run(radio.ptt.set(false));
+    expect(sim.radio.transmitting).toBe(false);
+  });
+
+  test('a radio that is no longer heard is unkeyed blind', async () => {
+    const { bench, radio, run, sim, clock } = await idleRadio();
+    await run(radio.ptt.set(true));
+    for (let lost = 0; lost < 20; lost++) bench.line.inject({ direction: 'toHost', kind: 'drop' });
+    await clock.advance(5000);
+    expect(radio.status.closed).toBe(true);
+    expect(sim.radio.transmitting).toBe(false);
+  });
+
+  test('is refused where KEY would do nothing or transmit elsewhere', async () => {
+    const { bench, radio, run } = await idleRadio();
+    await run(radio.mode.set('CW'));
+    await expect(run(radio.ptt.set(true))).rejects.toMatchObject({ code: 'rejected' });
+    await run(Promise.all([radio.mode.set('USB'), radio.frequency.set({ receiveHz: 518_000 })]));
+    await expect(run(radio.ptt.set(true))).rejects.toMatchObject({ code: 'rejected' });
+    expect(bench.take()).not.toContain('"');
+  });
+
+  test('a keyed radio is not put into CW, where UNKEY is undefined', async () => {
+    const { radio, run } = await idleRadio();
+    await run(radio.ptt.set(true));
+    await expect(run(radio.mode.set('CW'))).rejects.toMatchObject({ code: 'rejected' });
+  });
+});
+
+describe('a radio that resets', () => {
+  test('has its DLE acknowledged, is left alone for 3 s, and is not keyed again', async () => {
+    const { bench, radio, run, sim, clock } = await idleRadio();
+    await run(radio.ptt.set(true));
+    bench.take();
+    sim.announceReset();
+    await clock.advance(3100);
+    expect(bench.take()).toBe('\x06');
+    expect(radio.status.state.transmitting).toBe(false);
+    await clock.advance(2000);
+    expect(bench.take()).toBe(START_UP + EOT);
+  });
+
+  test('in the middle of an entry gets the entry afterwards', async () => {
+    const { radio, run, sim, clock, entered } = await idleRadio();
+    const tuning = radio.frequency.set({ receiveHz: 14_074_000 });
+    await clock.advance(300);
+    sim.announceReset();
+    await run(tuning);
+    await clock.advance(2000);
+    expect([...entered]).toEqual([2_182_000, 14_074_000]);
+  });
+
+  test('unannounced, by its power switch, has its link started again', async () => {
+    const { radio, run, sim, clock } = await idleRadio();
+    sim.powerCycle();
+    await clock.advance(4000);
+    await run(radio.frequency.set({ receiveHz: 14_074_000 }));
+    expect(sim.radio.receiveHz).toBe(14_074_000);
+  });
+});
+
+test("the radio's own characters are acknowledged, and the next command waits 100 ms", async () => {
+  const { bench, radio, run, clock } = await idleRadio();
+  bench.line.devicePort.send([0x3e]);
+  await clock.advance(40);
+  await run(radio.mode.set('USB'));
+  expect(bench.take()).toBe('\x06XC');
+  expect(bench.violations).toEqual([]);
+});
+
+test('closing finishes the entry under way, gives the panel back and disables the link', async () => {
+  const { bench, radio, run, sim, clock } = await idleRadio();
+  const tuning = radio.frequency.set({ receiveHz: 14_074_000 });
+  await clock.advance(200);
+  await run(Promise.all([radio.close(), tuning]));
+  expect(bench.take()).toBe(`:;140740\r${EOT}\x10`);
+  expect(sim).toMatchObject({ priority: 'local', link: 'disabled', resets: 0 });
+});

@@ -1,0 +1,1 @@
+export { SkantiSimulator } from './control-unit.js';

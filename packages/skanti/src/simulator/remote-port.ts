@@ -1,0 +1,86 @@
+import type { Timer } from '@rigport/core';
+import type { SimulatorContext } from '@rigport/core/testing';
+
+const ACK = 0x06;
+const NAK = 0x15;
+const ACK_ACCEPTANCE_MS = 100;
+/** Real timers are not exact. */
+const TOLERANCE_MS = 5;
+
+/** The control unit's side of the data link (§3.6): verdicts on the host's characters, and its own messages. */
+export class RemotePort {
+  private readonly unsent: { byte: number; acknowledged?: () => void }[] = [];
+  private awaitingAck = false;
+  /** What a NAK from the host asks for. */
+  private lastSent = ACK;
+  private lastVerdictAtMs = -Infinity;
+  private hostAckAtMs = -Infinity;
+  private nextMessage?: Timer;
+
+  constructor(private readonly context: SimulatorContext) {}
+
+  /** Deals with the host's ACK and NAK. Returns false for any other character, which is then owed a verdict. */
+  takeVerdict(byte: number): boolean {
+    const { clock, port, violation } = this.context;
+    if (byte === NAK) {
+      port.send([this.lastSent]);
+    } else if (byte === ACK) {
+      this.hostAckAtMs = clock.nowMs();
+      this.messageAcknowledged();
+    } else if (clock.nowMs() - this.lastVerdictAtMs < 1.5 * port.characterMs) {
+      violation('the host sent a character before it had the verdict on the last');
+    } else if (!this.awaitingAck && clock.nowMs() - this.hostAckAtMs < ACK_ACCEPTANCE_MS - TOLERANCE_MS) {
+      violation('the host sent new data within 100 ms of its own ACK');
+    }
+    return byte === ACK || byte === NAK;
+  }
+
+  answer(verdict: 'ack' | 'nak'): void {
+    this.lastVerdictAtMs = this.context.clock.nowMs();
+    this.transmit(verdict === 'ack' ? ACK : NAK);
+    this.scheduleMessage();
+  }
+
+  /** Each character waits for the host's ACK of the one before. */
+  say(text: string, acknowledged?: () => void): void {
+    const bytes = Buffer.from(text, 'latin1');
+    bytes.forEach((byte, index) => {
+      this.unsent.push({ byte, acknowledged: index === bytes.length - 1 ? acknowledged : undefined });
+    });
+    this.scheduleMessage();
+  }
+
+  clear(): void {
+    this.nextMessage?.cancel();
+    this.unsent.length = 0;
+    this.awaitingAck = false;
+    this.lastSent = ACK;
+  }
+
+  private transmit(byte: number): void {
+    this.lastSent = byte;
+    this.context.port.send([byte]);
+  }
+
+  private messageAcknowledged(): void {
+    if (!this.awaitingAck) return;
+    this.awaitingAck = false;
+    this.lastSent = ACK;
+    this.unsent.shift()?.acknowledged?.();
+    this.scheduleMessage();
+  }
+
+  private scheduleMessage(): void {
+    const { clock, port } = this.context;
+    const [next] = this.unsent;
+    this.nextMessage?.cancel();
+    if (!next || this.awaitingAck) return;
+    this.nextMessage = clock.after(
+      this.lastVerdictAtMs + port.characterMs + ACK_ACCEPTANCE_MS - clock.nowMs(),
+      () => {
+        this.awaitingAck = true;
+        this.transmit(next.byte);
+      },
+    );
+  }
+}
