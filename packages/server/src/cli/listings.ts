@@ -1,0 +1,63 @@
+import { actionUsage, describeValue, type Description, type SettingSpec } from '@rigport/core';
+import { GUARD_SETTINGS } from '../station/config.js';
+
+const EVIDENCE = { manual: 'its manual', simulator: 'a simulator', hardware: 'hardware' };
+
+function table(rows: readonly (readonly string[])[]): string[] {
+  const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(width(column)))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+export function listModels(descriptions: readonly Description[]): string[] {
+  return table([
+    ['Model', 'Hamlib', 'Role', 'Device', 'Tested against'],
+    ...descriptions.map(({ model, hamlibNumber, role, manufacturer, name, evidence }) => [
+      model,
+      hamlibNumber?.toString() ?? '',
+      role,
+      `${manufacturer} ${name}`,
+      EVIDENCE[evidence],
+    ]),
+  ]);
+}
+
+function section<Spec>(
+  title: string,
+  specs: Readonly<Record<string, Spec>>,
+  describe: (name: string, spec: Spec) => string[],
+) {
+  const entries = Object.entries(specs).flatMap(([name, spec]) => {
+    const [heading = '', ...details] = describe(name, spec);
+    return [`  ${heading}`, ...details.map((detail) => `      ${detail}`)];
+  });
+  return entries.length > 0 ? [title, ...entries, ''] : [];
+}
+
+export function listControls({ settings = {}, readings = {}, actions = {} }: Description): string[] {
+  return [
+    ...section<SettingSpec>(
+      'Settings (-C, \\set_conf, \\get_conf)',
+      { ...settings, ...GUARD_SETTINGS },
+      (name, spec) => [
+        `${name}: ${describeValue(spec)}${spec.default === undefined ? '' : `; default ${JSON.stringify(spec.default)}`}`,
+        spec.help,
+      ],
+    ),
+    ...section('Readings (\\get_conf)', readings, (name, { help, unit }) => [
+      unit ? `${name} (${unit})` : name,
+      help,
+    ]),
+    ...section('Actions (\\action)', actions, (name, spec) => [
+      actionUsage(name, spec) + (spec.dangerous ? '  (needs unlock)' : ''),
+      spec.help,
+      ...(spec.arguments ?? []).map(
+        (argument) => `${argument.name.toUpperCase()}: ${describeValue(argument)}`,
+      ),
+    ]),
+  ].slice(0, -1);
+}

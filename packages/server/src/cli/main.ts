@@ -1,0 +1,60 @@
+import { RigportError, toRigportError } from '@rigport/core';
+import yargs, { type Options } from 'yargs';
+import { DEMO_RADIO } from '../plugins.js';
+import { VERSION } from '../version.js';
+import { INAPPLICABLE_FLAGS, LISTEN_FLAGS, LOG_FLAGS, SERVE_FLAGS } from './flags.js';
+import { printable } from './log.js';
+import { serve } from './serve.js';
+
+const HELP_WIDTH = 110;
+const ROOT_FLAGS = { ...INAPPLICABLE_FLAGS, ...SERVE_FLAGS, ...LOG_FLAGS };
+
+function commandLine(words: readonly string[]) {
+  return (
+    yargs(words)
+      .scriptName('rigport')
+      .detectLocale(false)
+      .parserConfiguration({
+        'camel-case-expansion': false,
+        'dot-notation': false,
+        'boolean-negation': false,
+      })
+      .usage('$0 -m MODEL -r PORT [options]\n\nServes a radio or modem to programs that speak to rigctld.')
+      .command('$0', false, ROOT_FLAGS, serve)
+      .command('demo', 'Serve a simulated station', { ...LISTEN_FLAGS, ...LOG_FLAGS }, async (flags) =>
+        (await import('./demo.js')).demo(flags),
+      )
+      .example(`$0 -m ${DEMO_RADIO} -r /dev/ttyUSB0`, 'Serve a radio on port 4532')
+      .version(`rigport ${VERSION}`)
+      .alias({ help: 'h', version: 'V' })
+      .wrap(HELP_WIDTH)
+      .strict()
+      .exitProcess(false)
+      // yargs passes a message for a mistake of the user's, and only an error for one from a command.
+      .fail((message: string | null, error: Error) => {
+        throw message ? new RigportError('invalid-config', `${message} (see "rigport --help")`) : error;
+      })
+  );
+}
+
+/** Returns the exit code. A daemon goes on running after that. */
+export async function main(words: readonly string[]): Promise<number> {
+  try {
+    await commandLine(words.flatMap(separateValue)).parseAsync();
+    return 0;
+  } catch (failure) {
+    const { code, message } = toRigportError(failure);
+    process.stderr.write(`rigport: ${printable(message)}\n`);
+    return code.startsWith('invalid') ? 2 : 1;
+  }
+}
+
+const SHORT_FLAGS_WITH_VALUE = Object.values<Options>(ROOT_FLAGS)
+  .flatMap((flag) => (flag.type === 'string' ? (flag.alias ?? []) : []))
+  .join('');
+const JOINED_VALUE = new RegExp(`^(-[vZo]*[${SHORT_FLAGS_WITH_VALUE}])([^=].*)$`, 's');
+
+/** rigctld takes `-t4532` and `-r/dev/ttyS0`, which yargs would read as runs of flags. */
+function separateValue(word: string): string[] {
+  return JOINED_VALUE.exec(word)?.slice(1) ?? [word];
+}

@@ -1,0 +1,30 @@
+import type { RigportError, Value } from '@rigport/core';
+import type { Station } from '../../station/station.js';
+
+/** Sends one line of JSON for each thing that happens on the station. Returns the function that ends it. */
+export function subscribe(station: Station, send: (line: string) => void): () => void {
+  const line = (event: string, facts: object) => `${JSON.stringify({ event, ...facts })}\n`;
+  let lastStatus = line('status', station.status);
+  let checkDue = false;
+  let ended = false;
+
+  // One command changes several things in a row; waiting for the last of them spares clients the half-way states.
+  const change = () => {
+    if (checkDue) return;
+    checkDue = true;
+    queueMicrotask(() => {
+      checkDue = false;
+      const status = line('status', station.status);
+      if (status !== lastStatus && !ended) send(status);
+      lastStatus = status;
+    });
+  };
+  const setting = (name: string, value?: Value) => send(line('setting', { name, value: value ?? null }));
+  const failure = ({ code, message }: RigportError) => send(line('error', { code, error: message }));
+
+  station.on('change', change).on('setting', setting).on('failure', failure);
+  return () => {
+    ended = true;
+    station.off('change', change).off('setting', setting).off('failure', failure);
+  };
+}

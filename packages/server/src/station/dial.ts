@@ -1,0 +1,202 @@
+import {
+  EventEmitter,
+  fitFrequency,
+  fitMode,
+  fitTuning,
+  HAMLIB_MODES,
+  ignore,
+  RigportError,
+  type Device,
+  type DeviceState,
+  type FrequencySpec,
+  type ModeSelection,
+  type ModeSpec,
+  type Tuning,
+} from '@rigport/core';
+import type { Slot } from './slot.js';
+
+/** A station without a radio keeps a dial of its own, so that clients have something to set and read. */
+const OWN_RANGES = [[1, 10_000_000_000]] as const;
+const OWN_FREQUENCY: FrequencySpec = {
+  receiveRanges: OWN_RANGES,
+  transmitRanges: OWN_RANGES,
+  stepHz: 1,
+  split: true,
+};
+const OWN_MODES = Object.fromEntries(
+  Object.keys(HAMLIB_MODES).map((name): [string, ModeSpec] => [
+    name,
+    { passbandsHz: [2400], anyPassband: true },
+  ]),
+);
+const UNKNOWN: Tuning = { receiveHz: 0 };
+
+/** A is the receive frequency, B the transmit frequency for split operation. */
+export type Vfo = 'A' | 'B';
+
+/**
+ * Frequency and mode as clients see them: the newest value on its way to the device, else the last confirmed.
+ * Setters throw at once for what is invalid, and otherwise return the device's verdict.
+ */
+export class Dial extends EventEmitter<{ change: [] }> {
+  private confirmedTuning = UNKNOWN;
+  private confirmedMode?: ModeSelection;
+  /** VFO B while split is off. */
+  private parkedHz = 0;
+  /** Only what clients have set is restored when a device returns. */
+  private readonly chosen = new Set<'frequency' | 'mode'>();
+
+  /** @param permit throws if the dial may not change at present; it gets no tuning for a change of mode */
+  constructor(
+    private readonly slots: readonly Slot[],
+    private readonly permit: (tuning?: Tuning) => void,
+  ) {
+    super();
+    for (const slot of slots) slot.on('open', (device) => this.deviceOpened(slot, device));
+  }
+
+  /** The device that holds the frequency; none for the station's own dial. */
+  get tuner(): Slot | undefined {
+    return this.slots.find((slot) => slot.description.frequency);
+  }
+
+  get spec(): FrequencySpec {
+    return this.tuner?.description.frequency ?? OWN_FREQUENCY;
+  }
+
+  get modes(): Readonly<Record<string, ModeSpec>> {
+    return this.modeSlot?.description.modes ?? OWN_MODES;
+  }
+
+  get tuning(): Tuning {
+    return (this.tuner?.writes.pending('frequency') as Tuning | undefined) ?? this.confirmedTuning;
+  }
+
+  get mode(): ModeSelection | undefined {
+    return (this.modeSlot?.writes.pending('mode') as ModeSelection | undefined) ?? this.confirmedMode;
+  }
+
+  get split(): boolean {
+    return this.tuning.transmitHz !== undefined;
+  }
+
+  private get modeSlot(): Slot | undefined {
+    return this.slots.find((slot) => slot.description.modes);
+  }
+
+  /** 0 when unknown. B follows A until it is set. */
+  frequencyHz(vfo: Vfo): number {
+    const { receiveHz, transmitHz } = this.tuning;
+    return vfo === 'A' ? receiveHz : transmitHz || this.parkedHz || receiveHz;
+  }
+
+  setFrequency(vfo: Vfo, askedHz: number): Promise<void> {
+    const { receiveHz, transmitHz } = this.tuning;
+    const frequencyHz = fitFrequency(this.spec, vfo === 'A' ? 'receive' : 'transmit', askedHz);
+    if (vfo === 'A')
+      return this.tune({ receiveHz: frequencyHz, transmitHz: transmitHz === 0 ? frequencyHz : transmitHz });
+    if (this.split) return this.tune({ receiveHz, transmitHz: frequencyHz });
+    this.requireSplit();
+    this.tuner?.requireNotAway();
+    this.parkedHz = frequencyHz;
+    return Promise.resolve();
+  }
+
+  setSplit(enabled: boolean): Promise<void> {
+    if (enabled) this.requireSplit();
+    const { receiveHz, transmitHz } = this.tuning;
+    if (enabled === this.split) return Promise.resolve();
+    const verdict = this.tune(enabled ? { receiveHz, transmitHz: this.frequencyHz('B') } : { receiveHz });
+    this.parkedHz = transmitHz ?? this.parkedHz;
+    return verdict;
+  }
+
+  exchangeVfos(): Promise<void> {
+    this.requireSplit();
+    const receiveHz = fitFrequency(this.spec, 'receive', this.frequencyHz('B'));
+    const transmitHz = fitFrequency(this.spec, 'transmit', this.frequencyHz('A'));
+    const verdict = this.tune(this.split ? { receiveHz, transmitHz } : { receiveHz });
+    this.parkedHz = transmitHz;
+    return verdict;
+  }
+
+  /** @param passbandHz 0 is the mode's normal passband, and `keep` the present one where the mode allows it */
+  setMode(name: string, passbandHz: number | 'keep'): Promise<void> {
+    const mode = fitMode(this.modes, name, passbandHz === 'keep' ? this.keptPassbandHz(name) : passbandHz);
+    if (mode.name !== this.mode?.name) this.permit();
+    return this.writeMode(mode);
+  }
+
+  /** Makes sure of the frequency where the operator may have turned the dial, and returns it. Call it within a write. */
+  async ascertain(device: Device): Promise<Tuning> {
+    if (device.frequency?.read) this.confirmedTuning = await device.frequency.read();
+    else await this.send(device, this.confirmedTuning);
+    return this.confirmedTuning;
+  }
+
+  private keptPassbandHz(name: string): number | undefined {
+    const passbandHz = this.mode?.passbandHz;
+    return fitMode(this.modes, name, passbandHz).passbandHz === passbandHz ? passbandHz : undefined;
+  }
+
+  private requireSplit(): void {
+    if (!this.spec.split) throw new RigportError('unsupported', 'this radio has no split operation');
+  }
+
+  private tune(asked: Tuning): Promise<void> {
+    const tuning = isKnown(asked) ? fitTuning(this.spec, asked) : asked;
+    this.permit(tuning);
+    return this.writeTuning(tuning);
+  }
+
+  private writeTuning(tuning: Tuning): Promise<void> {
+    return this.write(this.tuner, 'frequency', tuning, async (device) => {
+      this.confirmedTuning = device ? await this.send(device, tuning) : tuning;
+    });
+  }
+
+  private writeMode(mode: ModeSelection): Promise<void> {
+    return this.write(this.modeSlot, 'mode', mode, async (device) => {
+      if (device) await device.mode?.set(mode.name, mode.passbandHz);
+      this.confirmedMode = device?.status.state.mode ?? mode;
+    });
+  }
+
+  private write(
+    slot: Slot | undefined,
+    name: 'frequency' | 'mode',
+    value: unknown,
+    run: (device?: Device) => Promise<void>,
+  ): Promise<void> {
+    if (!slot) return run().then(() => void this.emit('change'));
+    return slot.write({ name, kind: 'value', value }, (device) =>
+      run(device).then(() => void this.chosen.add(name)),
+    );
+  }
+
+  /** Returns what the device then holds. */
+  private async send(device: Device, tuning: Tuning): Promise<Tuning> {
+    if (!isKnown(tuning)) return tuning;
+    await device.frequency?.set(tuning);
+    return device.status.state.tuning ?? tuning;
+  }
+
+  private deviceOpened(slot: Slot, device: Device): void {
+    const { confirmedTuning, confirmedMode } = this;
+    const follow = (change: Partial<DeviceState>) => {
+      if (slot === this.tuner && 'tuning' in change) this.confirmedTuning = change.tuning ?? UNKNOWN;
+      if (slot === this.modeSlot && 'mode' in change) this.confirmedMode = change.mode;
+      this.emit('change');
+    };
+    device.status.on('change', follow);
+    follow(device.status.state);
+
+    if (slot === this.tuner && this.chosen.has('frequency')) this.writeTuning(confirmedTuning).catch(ignore);
+    if (slot === this.modeSlot && this.chosen.has('mode') && confirmedMode)
+      this.writeMode(confirmedMode).catch(ignore);
+  }
+}
+
+function isKnown({ receiveHz, transmitHz }: Tuning): boolean {
+  return receiveHz > 0 || Boolean(transmitHz);
+}

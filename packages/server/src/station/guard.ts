@@ -1,0 +1,227 @@
+import {
+  EventEmitter,
+  ignore,
+  parseSetting,
+  RigportError,
+  toRigportError,
+  type Clock,
+  type Device,
+  type Log,
+  type Timer,
+} from '@rigport/core';
+import { GUARD_SETTINGS, type GuardSettings } from './config.js';
+import type { Slot } from './slot.js';
+
+const UNKEY_RETRY_MS = 500;
+
+/** Whoever asks to transmit. */
+export interface Owner {
+  readonly name: string;
+}
+
+/** One spell of transmitting, from the first request to the moment that nothing is keyed or waiting to be. */
+interface Spell {
+  readonly owners: Set<Owner>;
+  readonly stop: AbortController;
+  requests: number;
+  startMs: number;
+  timer?: Timer;
+}
+
+/** Every way to transmit goes through here, and so does every way to stop. */
+export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: RigportError] }> {
+  settings: GuardSettings = {
+    maxKeySeconds: GUARD_SETTINGS.maxKeySeconds.default,
+    releaseOnDisconnect: GUARD_SETTINGS.releaseOnDisconnect.default,
+  };
+
+  private spell?: Spell;
+  private closed = false;
+  /** Devices that have been told to stop and have not answered yet. */
+  private readonly stopping = new Map<Slot, Promise<void>>();
+  /** Devices that may be transmitting although told to stop, or lost while they were, with the timer that retries. */
+  private readonly unconfirmed = new Map<Slot, Timer | undefined>();
+
+  constructor(
+    private readonly slots: readonly Slot[],
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {
+    super();
+    for (const slot of slots) slot.on('open', (device) => this.deviceOpened(slot, device));
+  }
+
+  /** True from the request to transmit until the request to stop, and beyond it if the device did not confirm. */
+  get keyed(): boolean {
+    return this.spell !== undefined || this.unconfirmed.size > 0;
+  }
+
+  get owners(): Owner[] {
+    return [...(this.spell?.owners ?? [])];
+  }
+
+  get secondsLeft(): number | undefined {
+    return this.spell && Math.max(0, this.remainingMs(this.spell) / 1000);
+  }
+
+  /**
+   * Runs something that transmits. A release aborts its signal, after which it must not key. The transmission is
+   * watched for as long as the work runs or a device reports that it transmits.
+   */
+  transmit<Result>(
+    owner: Owner,
+    what: string,
+    work: (signal: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    if (this.closed) throw new RigportError('rejected', 'the station is shutting down');
+    const spell = this.spell ?? this.newSpell();
+    const verdict = work(spell.stop.signal);
+    if (!spell.owners.has(owner)) this.log('info', `transmitting for ${owner.name} (${what})`);
+    spell.owners.add(owner);
+    spell.requests++;
+    this.watch(spell);
+    return verdict.finally(() => {
+      spell.requests--;
+      this.endSpellIfQuiet();
+    });
+  }
+
+  /** Data is still moving: the time limit starts again. */
+  extend(): void {
+    if (this.spell) this.spell.startMs = this.clock.nowMs();
+  }
+
+  /** A changed `maxKeySeconds` holds for the transmission under way too. */
+  configure(name: string, input: unknown): void {
+    this.settings = { ...this.settings, [name]: parseSetting(GUARD_SETTINGS, name, input) };
+    if (this.spell) this.watch(this.spell);
+  }
+
+  /** Stops every device, ahead of all that waits. */
+  release(reason: string): Promise<void> {
+    const cancelled = new RigportError('cancelled', `the transmitter was released: ${reason}`);
+    if (this.spell) this.log('info', `releasing the transmitter: ${reason}`);
+    this.spell?.stop.abort(cancelled);
+    this.endSpell();
+    for (const slot of this.slots) slot.writes.cancelKeyUps(cancelled);
+    return Promise.all(this.slots.map((slot) => this.stop(slot))).then(ignore);
+  }
+
+  ownerLeft(owner: Owner, oneShot: boolean): void {
+    const policy = this.settings.releaseOnDisconnect;
+    if (!this.spell?.owners.has(owner) || policy === 'never' || (policy === 'auto' && oneShot)) return;
+    this.release(`${owner.name} has gone`).catch(ignore);
+  }
+
+  /** Releases the transmitter for good. */
+  async close(): Promise<void> {
+    this.closed = true;
+    if (this.keyed) await this.release('shutting down').catch(ignore);
+  }
+
+  /** Resolves when no unkey is under way, so that a new key-up can't be undone by an old one. */
+  async unkeysDone(): Promise<void> {
+    await Promise.allSettled(this.stopping.values());
+  }
+
+  private newSpell(): Spell {
+    return { owners: new Set(), stop: new AbortController(), requests: 0, startMs: this.clock.nowMs() };
+  }
+
+  private remainingMs(spell: Spell): number {
+    return spell.startMs + this.settings.maxKeySeconds * 1000 - this.clock.nowMs();
+  }
+
+  private watch(spell: Spell): void {
+    this.spell = spell;
+    spell.timer?.cancel();
+    spell.timer = this.clock.after(this.remainingMs(spell), () => {
+      if (this.remainingMs(spell) > 0) return this.watch(spell);
+      const reason = `it reached maxKeySeconds (${this.settings.maxKeySeconds})`;
+      this.release(reason).catch(ignore);
+      this.emit('failure', new RigportError('limit', `the transmitter was released: ${reason}`));
+    });
+    this.emit('change');
+  }
+
+  private endSpell(): void {
+    this.spell?.timer?.cancel();
+    this.spell = undefined;
+    this.emit('change');
+  }
+
+  private endSpellIfQuiet(): void {
+    if (this.spell?.requests === 0 && !this.slots.some((slot) => this.transmits(slot))) this.endSpell();
+  }
+
+  private transmits(slot: Slot): boolean {
+    return (
+      slot.device?.status.state.transmitting === true &&
+      !this.stopping.has(slot) &&
+      !this.unconfirmed.has(slot)
+    );
+  }
+
+  private stop(slot: Slot): Promise<void> {
+    const { device } = slot;
+    if (!device) {
+      // Opening unkeys. Only a device that went away keyed makes this a failure.
+      return this.unconfirmed.has(slot) ? slot.present().then(ignore) : Promise.resolve();
+    }
+    this.unconfirmed.get(slot)?.cancel();
+    const stopped = (async () => device.stopTransmitting())().then(
+      () => settle(),
+      (error: unknown) => {
+        settle(toRigportError(error));
+        throw error;
+      },
+    );
+    const settle = (error?: RigportError) => {
+      if (this.stopping.get(slot) !== stopped) return;
+      this.stopping.delete(slot);
+      if (error && device.status.state.transmitting) this.noteUnconfirmed(slot, error);
+      else this.confirm(slot);
+    };
+    this.stopping.set(slot, stopped);
+    return stopped;
+  }
+
+  private noteUnconfirmed(slot: Slot, cause: RigportError): void {
+    const isNews = !this.unconfirmed.has(slot);
+    const retry = () => void this.stop(slot).catch(ignore);
+    this.unconfirmed.get(slot)?.cancel();
+    this.unconfirmed.set(slot, slot.device && this.clock.after(UNKEY_RETRY_MS, retry));
+    if (!isNews) return;
+    this.emit(
+      'failure',
+      new RigportError(cause.code, `the ${slot.role} may still be transmitting: ${cause.message}`),
+    );
+    this.emit('change');
+  }
+
+  private confirm(slot: Slot): void {
+    this.unconfirmed.get(slot)?.cancel();
+    if (this.unconfirmed.delete(slot)) this.log('info', `the ${slot.role} is unkeyed`);
+    this.follow(slot);
+  }
+
+  /** A device can start by itself, as when it answers a call. The time limit holds then too. */
+  private follow(slot: Slot): void {
+    if (!this.spell && this.transmits(slot)) {
+      this.log('info', `the ${slot.role} has started to transmit by itself`);
+      this.watch(this.newSpell());
+    }
+    this.endSpellIfQuiet();
+    this.emit('change');
+  }
+
+  private deviceOpened(slot: Slot, device: Device): void {
+    this.confirm(slot);
+    device.status.on('change', (change) => 'transmitting' in change && this.follow(slot));
+    device.status.on('close', (error) => {
+      if (!error) return this.unconfirmed.get(slot)?.cancel();
+      if (device.status.state.transmitting) this.noteUnconfirmed(slot, error);
+      if (this.spell) this.release(`the ${slot.role} was lost`).catch(ignore);
+    });
+  }
+}

@@ -1,0 +1,164 @@
+import {
+  connect,
+  deferred,
+  EventEmitter,
+  ignore,
+  lineSettings,
+  parsePath,
+  parseSettings,
+  RigportError,
+  toRigportError,
+  within,
+  type Clock,
+  type Description,
+  type Device,
+  type Log,
+  type Timer,
+} from '@rigport/core';
+import type { DeviceConfig } from './config.js';
+import { WriteQueue, type Write } from './write-queue.js';
+
+const REOPEN_MS = 1000;
+const READ_GRACE_MS = 5000;
+const CLOSE_LIMIT_MS = 5000;
+
+export type Role = Description['role'];
+
+export interface SlotEvents {
+  /** Whatever listeners write now goes before any client's command. */
+  open: [device: Device];
+  change: [];
+  failure: [error: RigportError];
+}
+
+export interface SlotContext {
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly unlock: readonly string[];
+}
+
+/** A device's place in a station: keeps it open, finds it again when it is lost, and orders the writes to it. */
+export class Slot extends EventEmitter<SlotEvents> {
+  readonly writes = new WriteQueue((failure) => this.writesChanged(failure));
+  readonly unlock: readonly string[];
+  device?: Device;
+  lastError?: RigportError;
+
+  private readonly firstAttempt = deferred();
+  private lastDescription: Description;
+  /** Unset while the device is open, and during the first attempt, behind which commands wait. */
+  private away?: { readonly error: RigportError; readonly sinceMs: number };
+  private opening?: Promise<void>;
+  private reopenTimer?: Timer;
+  private everOpened = false;
+  private closed = false;
+
+  /** Throws if the configuration could never work. */
+  constructor(
+    readonly role: Role,
+    readonly config: DeviceConfig,
+    private readonly context: SlotContext,
+  ) {
+    super();
+    const { description } = config.plugin;
+    this.lastDescription = description;
+    this.unlock = context.unlock.filter((name) => description.actions?.[name]?.dangerous);
+    lineSettings(description, config.baudRate);
+    parseSettings(description.settings, config.settings ?? {});
+    if (typeof config.path === 'string') parsePath(config.path);
+  }
+
+  get description(): Description {
+    return this.device?.description ?? this.lastDescription;
+  }
+
+  /** Resolves when the first attempt to open has ended, either way. */
+  get attempted(): Promise<void> {
+    return this.firstAttempt.promise;
+  }
+
+  start(): void {
+    this.opening = this.open().finally(this.firstAttempt.resolve);
+  }
+
+  requireNotAway(): void {
+    if (this.away) throw this.away.error;
+  }
+
+  /** What is known stays good for a moment, so that a short outage does not upset polling clients. */
+  requireReadable(): void {
+    if (this.away && this.context.clock.nowMs() - this.away.sinceMs >= READ_GRACE_MS) throw this.away.error;
+  }
+
+  async present(): Promise<Device> {
+    if (!this.device) await this.attempted;
+    if (this.device) return this.device;
+    throw this.away?.error ?? new RigportError('port', `the ${this.role} is closed`);
+  }
+
+  /** Throws at once when the device is away. */
+  write<Result>(
+    write: Omit<Write<Result>, 'run'>,
+    run: (device: Device) => Promise<Result>,
+  ): Promise<Result> {
+    this.requireNotAway();
+    return this.writes.add({ ...write, run: async () => run(await this.present()) });
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.reopenTimer?.cancel();
+    this.firstAttempt.resolve();
+    const closing = Promise.resolve(this.opening).then(() => this.device?.close());
+    await within(this.context.clock, CLOSE_LIMIT_MS, closing.catch(ignore), ignore);
+  }
+
+  private async open(): Promise<void> {
+    const { clock, log } = this.context;
+    const { plugin, ...options } = this.config;
+    try {
+      const device = await connect(plugin, {
+        ...options,
+        clock,
+        log,
+        unlock: this.unlock,
+        interrupted: this.everOpened,
+      });
+      device.status.on('change', () => this.emit('change'));
+      device.status.on('close', (error) =>
+        this.lose(error ?? new RigportError('port', `the ${this.role} is closed`)),
+      );
+      this.device = device;
+      this.away = undefined;
+      this.everOpened = true;
+      log('info', `${device.description.manufacturer} ${device.description.name} is online`);
+      this.emit('open', device);
+      this.emit('change');
+    } catch (error) {
+      this.lose(toRigportError(error));
+    }
+  }
+
+  private lose(error: RigportError): void {
+    const { clock, log } = this.context;
+    const isNews = error.message !== this.away?.error.message;
+    this.lastDescription = this.description;
+    this.device = undefined;
+    this.away = { error, sinceMs: this.away?.sinceMs ?? clock.nowMs() };
+    if (this.closed) return;
+    this.reopenTimer = clock.after(REOPEN_MS, () => this.start());
+    if (!isNews) return;
+    this.lastError = error;
+    log('warn', `${error.message} (trying again every second)`);
+    this.emit('change');
+  }
+
+  private writesChanged(failure?: RigportError): void {
+    if (failure && failure.code !== 'cancelled') {
+      // The reason for being away says more than each write that fails of it.
+      if (this.device) this.lastError = failure;
+      this.emit('failure', failure);
+    }
+    this.emit('change');
+  }
+}

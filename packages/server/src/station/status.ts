@@ -1,0 +1,67 @@
+import type { LinkState } from '@rigport/core';
+import type { Role, Slot } from './slot.js';
+import type { Station } from './station.js';
+
+export interface DeviceStatus {
+  readonly role: Role;
+  readonly model: string;
+  readonly path: string | null;
+  readonly online: boolean;
+  readonly identity: string | null;
+  /** It stays after the device has recovered. */
+  readonly lastError: string | null;
+}
+
+export interface StationStatus {
+  readonly name: string;
+  /** All devices are. */
+  readonly online: boolean;
+  /** 0 when unknown. */
+  readonly frequencyHz: number;
+  /** Null unless split. */
+  readonly splitHz: number | null;
+  /** No radio stands behind the frequency: it is only what clients have said. */
+  readonly ownDial: boolean;
+  readonly mode: string | null;
+  readonly passbandHz: number | null;
+  readonly ptt: boolean;
+  readonly keyedBy: readonly string[];
+  readonly dataMode: string | null;
+  readonly link: LinkState['phase'] | null;
+  /** Bytes accepted and not yet on the air. */
+  readonly txPending: number;
+  /** What is still on its way to a device. */
+  readonly pending: readonly string[];
+  readonly devices: readonly DeviceStatus[];
+}
+
+function deviceStatus({ role, description, config, device, lastError }: Slot): DeviceStatus {
+  return {
+    role,
+    model: description.model,
+    path: typeof config.path === 'string' ? config.path : null,
+    online: device !== undefined,
+    identity: device?.status.state.identity ?? null,
+    lastError: lastError?.message ?? null,
+  };
+}
+
+export function stationStatus({ name, slots, modem, dial, guard, controls }: Station): StationStatus {
+  const devices = slots.map(deviceStatus);
+  return {
+    name,
+    online: devices.every((device) => device.online),
+    frequencyHz: dial.tuning.receiveHz,
+    splitHz: dial.tuning.transmitHz ?? null,
+    ownDial: !dial.tuner,
+    mode: dial.mode?.name ?? null,
+    passbandHz: dial.mode?.passbandHz ?? null,
+    ptt: guard.keyed,
+    keyedBy: guard.owners.map((owner) => owner.name),
+    dataMode: controls.find('settings', 'dataMode') ? (controls.value('dataMode')?.toString() ?? null) : null,
+    link: modem?.device?.link?.state.phase ?? null,
+    txPending: modem?.device?.txData?.pendingBytes ?? 0,
+    pending: slots.flatMap((slot) => slot.writes.pendingNames),
+    devices,
+  };
+}
