@@ -63,6 +63,30 @@ importers:
         specifier: 13.0.0
         version: 13.0.0
 
+  packages/dspcom:
+    devDependencies:
+      '@rigport/core':
+        specifier: workspace:*
+        version: link:../core
+
+  packages/hal:
+    devDependencies:
+      '@rigport/core':
+        specifier: workspace:*
+        version: link:../core
+
+  packages/hamlib:
+    devDependencies:
+      '@rigport/core':
+        specifier: workspace:*
+        version: link:../core
+
+  packages/microfsk:
+    devDependencies:
+      '@rigport/core':
+        specifier: workspace:*
+        version: link:../core
+
   packages/server:
     dependencies:
       '@rigport/core':

@@ -55,7 +55,9 @@ export interface TxData extends Listenable<{ sent: [bytes: Uint8Array] }> {
    * has left. Outside a link it keys if need be, and unkeys once nothing more comes, unless `ptt` holds the key.
    */
   send(bytes: Uint8Array): Promise<void>;
-  /** Lets go of a key that `ptt` holds. Resolves when everything is sent and, outside a link, the key is up. */
+  /** Resolves when everything is sent and the key is up again, unless `ptt` or a link holds it. */
+  drain(): Promise<void>;
+  /** Lets go of a key that `ptt` holds, and drains. */
   finish(): Promise<void>;
 }
 
@@ -98,7 +100,7 @@ export interface Packet extends Listenable<{ frame: [frame: Uint8Array] }> {
   configure(access: ChannelAccess): Promise<void>;
 }
 
-/** Morse, at the `wpm` setting. */
+/** Morse, at the `wpm` setting. It needs the data mode `cw`. */
 export interface Morse {
   readonly alphabet: Alphabet;
   /** Queues the text behind earlier text. Resolves when its last character has been keyed. */

@@ -4,7 +4,7 @@ import type { Description } from './description.js';
 import type { Log } from './log.js';
 import type { SimulatorFactory } from './testing/simulator.js';
 import type { Transport } from './transport/transport.js';
-import type { Value } from './values.js';
+import type { Value, ValueSpec } from './values.js';
 
 /** Rises when a plugin written for the previous contract would no longer work. */
 export const CONTRACT_VERSION = 1;
@@ -20,6 +20,23 @@ export interface OpenContext {
   readonly interrupted: boolean;
 }
 
+export interface CommandContext {
+  readonly clock: Clock;
+  readonly log: Log;
+  /** Opens the port that `-r` and `-s` name, without speaking to the device. The command closes it. */
+  readonly openPort: () => Promise<Transport>;
+  readonly print: (line: string) => void;
+  readonly progress: (label: string, done: number, total: number) => void;
+}
+
+/** A job that needs the device to itself, run as `rigport MODEL NAME --option ...`. */
+export interface PluginCommand {
+  readonly help: string;
+  readonly options: Readonly<Record<string, ValueSpec & { readonly help: string; readonly required?: true }>>;
+  /** The options are validated; one that was not given is absent. */
+  run(options: Readonly<Record<string, Value>>, context: CommandContext): Promise<void>;
+}
+
 export interface Plugin<OpenDevice extends Device = Device> {
   readonly contractVersion: number;
   readonly description: Description;
@@ -27,4 +44,5 @@ export interface Plugin<OpenDevice extends Device = Device> {
   open(transport: Transport, context: OpenContext): Promise<OpenDevice>;
   /** A dynamic import, so that the simulator is loaded only when used. */
   loadSimulator(): Promise<SimulatorFactory>;
+  readonly commands?: Readonly<Record<string, PluginCommand>>;
 }

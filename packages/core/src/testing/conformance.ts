@@ -2,36 +2,18 @@ import assert from 'node:assert/strict';
 import type { Device } from '../capabilities.js';
 import { ignore } from '../deferred.js';
 import { CAPABILITIES, capabilitiesOf } from '../description.js';
-import { isRigportError, type ErrorCode } from '../errors.js';
+import { isRigportError } from '../errors.js';
 import { HAMLIB_FUNCTIONS, HAMLIB_LEVELS, HAMLIB_PARAMETERS, HAMLIB_VFO_OPERATIONS } from '../hamlib.js';
 import { CONTRACT_VERSION, type Plugin } from '../plugin.js';
 import { parseSetting } from '../settings.js';
 import { fitFrequency } from '../tuning.js';
 import { Bench } from './bench.js';
-import type { Simulator } from './simulator.js';
-
-type AnyBench = Bench<Device, Simulator>;
-
-interface Check {
-  readonly name: string;
-  readonly needs?: (typeof CAPABILITIES)[number];
-  run(bench: AnyBench, plugin: Plugin): Promise<void> | void;
-}
+import { PATIENCE_MS, present, transmitting, withCode, type AnyBench, type Check } from './check.js';
+import { MODEM_CHECKS } from './modem-checks.js';
 
 export interface ConformanceCheck {
   readonly name: string;
   run(): Promise<void>;
-}
-
-/** The longest that any device may take to open, fail or unkey. */
-const PATIENCE_MS = 60_000;
-
-const withCode = (code: ErrorCode) => (error: unknown) => isRigportError(error, code);
-const transmitting = (bench: AnyBench) => bench.simulator.observe().transmitting;
-
-function present<T>(value: T | undefined): T {
-  assert.ok(value !== undefined, 'the description promises something that the device lacks');
-  return value;
 }
 
 async function openKeyed(bench: AnyBench): Promise<Device> {
@@ -224,8 +206,10 @@ const CHECKS: readonly Check[] = [
 /** What every plugin must pass, for any test runner: `for (const { name, run } of conformance(plugin)) test(name, run)`. */
 export function conformance(plugin: Plugin): ConformanceCheck[] {
   const capabilities = capabilitiesOf(plugin.description);
-  return CHECKS.filter(({ needs }) => !needs || capabilities.includes(needs)).map((check) => ({
-    name: check.name,
-    run: async () => check.run(new Bench(plugin, await plugin.loadSimulator()), plugin),
-  }));
+  return [...CHECKS, ...MODEM_CHECKS]
+    .filter(({ needs }) => !needs || capabilities.includes(needs))
+    .map((check) => ({
+      name: check.name,
+      run: async () => check.run(new Bench(plugin, await plugin.loadSimulator()), plugin),
+    }));
 }

@@ -1,4 +1,5 @@
 export { Air, namedAir, type AirEvents, type Signal } from './air.js';
+export { ARQ_MODES, ArqStation, type ArqEvents, type ArqMode, type ArqModem } from './arq.js';
 export { Bench, type BenchOptions } from './bench.js';
 export { conformance, type ConformanceCheck } from './conformance.js';
 export { SimulatedLine, type Fault } from './line.js';
