@@ -9,6 +9,7 @@ export * from './description.js';
 export * from './errors.js';
 export type * from './events.js';
 export * from './hamlib.js';
+export * from './kiss.js';
 export * from './log.js';
 export * from './names.js';
 export { MAX_PENDING_BYTES } from './outbox.js';
