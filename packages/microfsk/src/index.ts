@@ -1,1 +1,17 @@
-export {};
+import { CONTRACT_VERSION, type Plugin } from '@rigport/core';
+import { description } from './description.js';
+import { MicroFsk } from './driver.js';
+
+export type { KeyerStatus } from './codec.js';
+export type { MicroFskSettings } from './description.js';
+export type { MicroFsk };
+
+export const microfsk: Plugin<MicroFsk> = {
+  contractVersion: CONTRACT_VERSION,
+  description,
+  open: (transport, context) => MicroFsk.open(transport, context),
+  async loadSimulator() {
+    const { MicroFskSimulator } = await import('./simulator/index.js');
+    return (context) => new MicroFskSimulator(context);
+  },
+};

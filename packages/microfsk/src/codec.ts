@@ -1,0 +1,110 @@
+/** Starts every command and every status block. There is no escape, so it can never be text. */
+const ANNOUNCER = 0x01;
+const UNUSED = 0xff;
+const STATUS_BYTES = 12;
+
+const OPCODE = { module: 0xf0, bits: 0xf1, reverse: 0xf2, stopBits: 0xf3, usos: 0xf4, baud: 0xf5, key: 0xff };
+const CODE_BITS = [5, 7, 8] as const;
+/** Numbered from 1. */
+const STOP_BITS = [1, 1.5, 2] as const;
+const FLAG = [false, true];
+
+/** How characters go on the air. */
+export type Format = Readonly<{
+  bits: (typeof CODE_BITS)[number];
+  reverse: boolean;
+  stopBits: (typeof STOP_BITS)[number];
+  usos: boolean;
+  baud: number;
+}>;
+export type Setup = Format & Readonly<{ echo: boolean }>;
+export type KeyerStatus = Setup & Readonly<{ open: boolean; transmitting: boolean }>;
+
+export type Bytes = readonly number[];
+
+const command = (opcode: number, first: number, second = UNUSED): Bytes => [ANNOUNCER, opcode, first, second];
+
+export const GET_STATUS = command(OPCODE.module, UNUSED);
+export const CLOSE = command(OPCODE.module, 0);
+export const TX = command(OPCODE.key, 1);
+export const RX = command(OPCODE.key, 0);
+export const openCommand = (echo: boolean): Bytes => command(OPCODE.module, 1, Number(echo));
+
+export const NUL = 0x00;
+/** Completes a command that was cut short anywhere. `01 FF` becomes RX, where the next announcer would make it TX. */
+export const FILLER: Bytes = [NUL, NUL, NUL];
+
+/**
+ * A setting of 1 would end in `01 FF`, the first half of TX, and so key if its announcer were lost.
+ * The keyer ignores an unused parameter, so there it is 00.
+ */
+const setter = (opcode: number, value: number) => command(opcode, value, value === ANNOUNCER ? NUL : UNUSED);
+
+const ENCODERS: Record<keyof Setup, (setup: Setup) => Bytes> = {
+  echo: ({ echo }) => openCommand(echo),
+  bits: ({ bits }) => setter(OPCODE.bits, bits),
+  reverse: ({ reverse }) => setter(OPCODE.reverse, Number(reverse)),
+  stopBits: ({ stopBits }) => setter(OPCODE.stopBits, STOP_BITS.indexOf(stopBits) + 1),
+  usos: ({ usos }) => setter(OPCODE.usos, Number(usos)),
+  baud: ({ baud }) => command(OPCODE.baud, baud >> 8, baud & 0xff),
+};
+
+export function differences(held: Setup, wanted: Setup): (keyof Setup)[] {
+  return (Object.keys(ENCODERS) as (keyof Setup)[]).filter((name) => held[name] !== wanted[name]);
+}
+
+/** The commands that take the keyer from one setup to another. */
+export function setupCommands(held: Setup, wanted: Setup): Bytes {
+  return differences(held, wanted).flatMap((name) => ENCODERS[name](wanted));
+}
+
+function parseStatus(block: Buffer): KeyerStatus | undefined {
+  const bits = CODE_BITS.find((known) => known === block.readUInt8(1));
+  const reverse = FLAG[block.readUInt8(2)];
+  const stopBits = STOP_BITS[block.readUInt8(3) - 1];
+  const usos = FLAG[block.readUInt8(4)];
+  const baud = block.readUInt16BE(5);
+  const module = (['closed', 'open', 'echoing'] as const)[block.readUInt8(7)];
+  const transmitting = FLAG[block.readUInt8(8)];
+  if (!bits || !stopBits || !module) return undefined;
+  if (reverse === undefined || usos === undefined || transmitting === undefined) return undefined;
+  return {
+    bits,
+    reverse,
+    stopBits,
+    usos,
+    baud,
+    open: module !== 'closed',
+    echo: module === 'echoing',
+    transmitting,
+  };
+}
+
+export type Message =
+  /** An echo, or part of a banner. */
+  | { readonly kind: 'text'; readonly byte: number }
+  | { readonly kind: 'status'; readonly status: KeyerStatus }
+  /** Twelve bytes that began like a status block and hold a value that the manual does not list. */
+  | { readonly kind: 'noise'; readonly bytes: Bytes };
+
+/** Separates status blocks from the text around them. It holds at most one unfinished block. */
+export class Decoder {
+  private block: number[] = [];
+
+  get inBlock(): boolean {
+    return this.block.length > 0;
+  }
+
+  push(byte: number): Message | undefined {
+    if (!this.inBlock && byte !== ANNOUNCER) return { kind: 'text', byte };
+    if (this.block.push(byte) < STATUS_BYTES) return undefined;
+    const bytes = this.abandon();
+    const status = parseStatus(Buffer.from(bytes));
+    return status ? { kind: 'status', status } : { kind: 'noise', bytes };
+  }
+
+  /** Gives up the unfinished block, and returns it. */
+  abandon(): Bytes {
+    return this.block.splice(0);
+  }
+}

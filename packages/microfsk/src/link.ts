@@ -1,0 +1,185 @@
+import {
+  EventEmitter,
+  hex,
+  ignore,
+  Replies,
+  RigportError,
+  sleep,
+  type OpenContext,
+  type Transport,
+} from '@rigport/core';
+import {
+  CLOSE,
+  Decoder,
+  differences,
+  FILLER,
+  GET_STATUS,
+  NUL,
+  openCommand,
+  RX,
+  setupCommands,
+  type Bytes,
+  type KeyerStatus,
+  type Setup,
+} from './codec.js';
+
+export const REPLY_MS = 1000;
+export const ATTEMPTS = 3;
+/** A pause this long within a status block means that part of it was lost. */
+const BLOCK_GAP_MS = REPLY_MS / 2;
+/** The closing text has no terminator, and may not come at all. */
+const CLOSING_QUIET_MS = 100;
+const MAX_BANNER_BYTES = 256;
+
+interface LinkEvents {
+  text: [byte: number];
+  /** A status block that nobody asked for. */
+  status: [status: KeyerStatus];
+  /** Filler was sent, which a keyer that was in step takes for text. */
+  filler: [];
+  lost: [error: RigportError];
+}
+
+/**
+ * Exchanges with the keyer, to be run one at a time. Commands have no answer, no check and no frame but their length,
+ * so each is followed by a status request, whose answer also proves that the keyer still counts bytes as we do.
+ */
+export class Link extends EventEmitter<LinkEvents> {
+  private readonly decoder = new Decoder();
+  private readonly replies: Replies<KeyerStatus>;
+  private inStep = false;
+  private blockBegan = false;
+  private lastByteAtMs = -Infinity;
+  /** The text since the last request. */
+  private text = '';
+
+  /** @param backlogMs how long the keyer may be busy with text before it gets to a command */
+  constructor(
+    private readonly transport: Transport,
+    private readonly context: OpenContext,
+    private readonly backlogMs: () => number,
+  ) {
+    super();
+    this.replies = new Replies(context.clock);
+    transport.on('data', (bytes) => bytes.forEach((byte) => this.receive(byte)));
+    transport.on('close', (error) =>
+      this.emit('lost', error ?? new RigportError('port', 'the port was closed')),
+    );
+  }
+
+  /** Opens the FSK module and unkeys. */
+  async open(echo: boolean): Promise<{ status: KeyerStatus; banner: string }> {
+    const status = await this.insist([...openCommand(echo), ...RX]);
+    return { status, banner: this.banner };
+  }
+
+  /** Closes the FSK module, and returns what the keyer says to that. */
+  async closeModule(signal: AbortSignal): Promise<string> {
+    this.text = '';
+    await this.write(CLOSE);
+    for (let heard = -1; heard < this.text.length;) {
+      heard = this.text.length;
+      await sleep(this.context.clock, CLOSING_QUIET_MS, signal);
+    }
+    return this.banner;
+  }
+
+  write(bytes: Bytes): Promise<void> {
+    return this.transport.write(Uint8Array.from(bytes));
+  }
+
+  /** Sends the commands once. Without an answer, the next exchange starts by getting back in step, which unkeys. */
+  async ask(commands: Bytes = []): Promise<KeyerStatus | undefined> {
+    const preamble = this.inStep ? [] : await this.resynchronise();
+    this.text = '';
+    let status = await this.request([...preamble, ...commands]);
+    // A damaged answer still shows that the request arrived.
+    if (!status && this.blockBegan) status = await this.request([]);
+    this.inStep = status !== undefined;
+    return status;
+  }
+
+  /** Repeats the commands until an open keyer answers. If none does, it is lost. */
+  async insist(commands: Bytes): Promise<KeyerStatus> {
+    let status: KeyerStatus | undefined;
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      status = await this.ask(commands);
+      if (status?.open) return status;
+    }
+    const error = new RigportError(
+      'timeout',
+      status
+        ? 'the keyer has closed its FSK module, as after a power cut: it must be opened again'
+        : await this.explainSilence(),
+    );
+    this.emit('lost', error);
+    throw error;
+  }
+
+  /** Sends what differs until the status agrees, and returns the last status even if it never does. */
+  async configure(held: KeyerStatus, wanted: Setup): Promise<KeyerStatus> {
+    let status = held;
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      status = await this.insist(setupCommands(status, wanted));
+      if (differences(status, wanted).length === 0) break;
+    }
+    return status;
+  }
+
+  close(reason: RigportError): Promise<void> {
+    this.replies.close(reason);
+    return this.transport.close();
+  }
+
+  private get banner(): string {
+    return this.text
+      .replace(/[^ -~\r\n]/g, '')
+      .trim()
+      .replace(/\s*[\r\n]\s*/g, ', ');
+  }
+
+  private async resynchronise(): Promise<Bytes> {
+    // What CTS holds back might be a key-up or text that nobody wants any more.
+    await this.transport.discardOutput().catch(ignore);
+    this.emit('filler');
+    return [...FILLER, ...RX];
+  }
+
+  private async request(commands: Bytes): Promise<KeyerStatus | undefined> {
+    this.blockBegan = false;
+    const reply = this.replies.expect('status', REPLY_MS + this.backlogMs());
+    await this.write([...commands, ...GET_STATUS]);
+    return reply.catch((error: unknown) => {
+      if (error instanceof RigportError && error.code === 'timeout') return undefined;
+      throw error;
+    });
+  }
+
+  private async explainSilence(): Promise<string> {
+    const lines = await this.transport.readStatusLines().catch(ignore);
+    return lines?.cts === false
+      ? 'the keyer takes no data, for CTS is low: check its power, and that the cable carries CTS'
+      : 'the keyer does not answer: check its power and its cable';
+  }
+
+  private receive(byte: number): void {
+    const nowMs = this.context.clock.nowMs();
+    if (this.decoder.inBlock && nowMs - this.lastByteAtMs > BLOCK_GAP_MS)
+      this.discard(this.decoder.abandon());
+    this.lastByteAtMs = nowMs;
+
+    const message = this.decoder.push(byte);
+    this.blockBegan ||= this.decoder.inBlock;
+    if (message?.kind === 'noise') this.discard(message.bytes);
+    if (message?.kind === 'status' && !this.replies.offer(message.status))
+      this.emit('status', message.status);
+    // NUL is the echo of filler.
+    if (message?.kind !== 'text' || byte === NUL) return;
+    if (this.text.length < MAX_BANNER_BYTES) this.text += String.fromCharCode(byte);
+    this.emit('text', byte);
+  }
+
+  private discard(bytes: Bytes): void {
+    this.context.log('debug', `discarded a damaged status block: ${hex(bytes)}`);
+  }
+}

@@ -1,0 +1,2 @@
+export { MicroFskSimulator, type MicroFskSimulatorOptions } from './keyer.js';
+export type { KeyerParameters } from './teleprinter.js';
