@@ -25,11 +25,14 @@ import {
 
 export const REPLY_MS = 1000;
 export const ATTEMPTS = 3;
+/** How often to look at something that gives no event. */
+export const RECHECK_MS = 20;
 /** A pause this long within a status block means that part of it was lost. */
 const BLOCK_GAP_MS = REPLY_MS / 2;
 /** The closing text has no terminator, and may not come at all. */
 const CLOSING_QUIET_MS = 100;
 const MAX_BANNER_BYTES = 256;
+const CTS_LOW = 'the keyer takes no data, for CTS is low: check its power, and that the cable carries CTS';
 
 interface LinkEvents {
   text: [byte: number];
@@ -86,6 +89,17 @@ export class Link extends EventEmitter<LinkEvents> {
 
   write(bytes: Bytes): Promise<void> {
     return this.transport.write(Uint8Array.from(bytes));
+  }
+
+  /** Waits for CTS here rather than in the port, where bytes would be held back unseen. */
+  async untilClear(signal: AbortSignal): Promise<void> {
+    const { clock } = this.context;
+    const limitMs = clock.nowMs() + REPLY_MS;
+    while (!(await this.clearToSend())) {
+      if (clock.nowMs() > limitMs) throw new RigportError('timeout', CTS_LOW);
+      await sleep(clock, RECHECK_MS, signal);
+    }
+    signal.throwIfAborted();
   }
 
   /** Sends the commands once. Without an answer, the next exchange starts by getting back in step, which unkeys. */
@@ -155,11 +169,14 @@ export class Link extends EventEmitter<LinkEvents> {
     });
   }
 
-  private async explainSilence(): Promise<string> {
+  /** A transport without the line counts as clear. */
+  private async clearToSend(): Promise<boolean> {
     const lines = await this.transport.readStatusLines().catch(ignore);
-    return lines?.cts === false
-      ? 'the keyer takes no data, for CTS is low: check its power, and that the cable carries CTS'
-      : 'the keyer does not answer: check its power and its cable';
+    return lines?.cts !== false;
+  }
+
+  private async explainSilence(): Promise<string> {
+    return (await this.clearToSend()) ? 'the keyer does not answer: check its power and its cable' : CTS_LOW;
   }
 
   private receive(byte: number): void {

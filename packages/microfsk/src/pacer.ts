@@ -16,12 +16,13 @@ const TIMER_SLACK_MS = 1;
  * off; the clock alone would miss a keyer that falls behind. So a character has left when both say so.
  */
 export class Pacer {
-  /** At most `maxUnechoed` more than fit into the lead. */
-  private written: { readonly byte: number; readonly endMs: number }[] = [];
+  /** `hasRoom` keeps it to a handful. */
+  private written: { readonly byte: number; readonly durationMs: number; endMs: number }[] = [];
   private echoed = 0;
   private shift?: 'letters' | 'figures';
   private freeAtMs = -Infinity;
-  private lastEchoAtMs = -Infinity;
+  /** When the air falls free if no character starts before its echo. */
+  private freeByEchoMs = -Infinity;
 
   constructor(
     private readonly clock: Clock,
@@ -72,9 +73,9 @@ export class Pacer {
     return this.freeAtMs - this.frameMs + LATENCY_MS - this.clock.nowMs();
   }
 
-  /** Until the last character has surely left: the echo may mark its start, and the keyer may add a shift of its own. */
+  /** Until the last character has surely left, though the keyer be slow or add a shift of its own. */
   get untilSilentMs(): number {
-    const endMs = Math.max(this.freeAtMs + this.frameMs, this.lastEchoAtMs + this.longestCharacterMs);
+    const endMs = Math.max(this.freeAtMs + this.frameMs, this.freeByEchoMs + this.frameMs / 2);
     return endMs + LATENCY_MS - this.clock.nowMs();
   }
 
@@ -84,16 +85,20 @@ export class Pacer {
   }
 
   add(byte: number): void {
-    const frames = this.needsShift(String.fromCharCode(byte)) ? 2 : 1;
-    this.freeAtMs = Math.max(this.freeAtMs, this.clock.nowMs()) + frames * this.frameMs;
-    this.written.push({ byte, endMs: this.freeAtMs });
+    const durationMs = this.frameMs * (this.needsShift(String.fromCharCode(byte)) ? 2 : 1);
+    this.freeAtMs = Math.max(this.freeAtMs, this.clock.nowMs()) + durationMs;
+    this.written.push({ byte, durationMs, endMs: this.freeAtMs });
   }
 
   /** Takes the echo of the oldest unechoed character. False if it is another byte. */
   echo(byte: number): boolean {
-    if (this.written[this.echoed]?.byte !== byte) return false;
+    const character = this.written[this.echoed];
+    if (character?.byte !== byte) return false;
+    const nowMs = this.clock.nowMs();
+    // Late by any reading of the echo, so it was held up, and may only be starting now.
+    if (nowMs > character.endMs + LEAD_MS) this.postpone(nowMs + character.durationMs - character.endMs);
+    this.freeByEchoMs = Math.max(this.freeByEchoMs, nowMs) + character.durationMs;
     this.echoed++;
-    this.lastEchoAtMs = this.clock.nowMs();
     return true;
   }
 
@@ -115,7 +120,12 @@ export class Pacer {
     this.written = [];
     this.echoed = 0;
     this.shift = undefined;
-    this.freeAtMs = this.lastEchoAtMs = -Infinity;
+    this.freeAtMs = this.freeByEchoMs = -Infinity;
+  }
+
+  private postpone(delayMs: number): void {
+    for (const character of this.written.slice(this.echoed)) character.endMs += delayMs;
+    this.freeAtMs += delayMs;
   }
 
   private needsShift(character: string): boolean {

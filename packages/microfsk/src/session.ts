@@ -16,16 +16,16 @@ import {
 } from '@rigport/core';
 import { ALPHABETS } from './alphabets.js';
 import { differences, FILLER, RX, TX, type KeyerStatus, type Setup } from './codec.js';
-import { ATTEMPTS, Link, REPLY_MS } from './link.js';
+import { ATTEMPTS, Link, RECHECK_MS, REPLY_MS } from './link.js';
 import { Pacer } from './pacer.js';
 import { DEFAULT_SETUP } from './settings.js';
 
 const POLL_MS = { idle: 3000, keyed: 1000 };
-const RECHECK_MS = 20;
 
 /** An open keyer: its state as last confirmed, the keying, the text on its way, and the watch on it. */
 export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
   readonly sender: TextSender;
+  /** As last confirmed, except that `transmitting` is false from the moment that RX is due. */
   held: KeyerStatus = { ...DEFAULT_SETUP, open: false, transmitting: false };
   banner = '';
 
@@ -64,7 +64,7 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
         windowBytes: () => pacer.length + Number(pacer.hasRoom),
         stallMs: () => REPLY_MS + 2 * pacer.longestCharacterMs + this.fillerMs,
         key: (signal) => queue.run(() => this.key(signal), { signal }),
-        write: (bytes, signal) => queue.run(() => this.write(bytes), { signal }),
+        write: (bytes, signal) => queue.run(() => this.write(bytes, signal), { signal }),
         unkey: (signal) => this.finish(signal),
         stop: () => queue.run((signal) => this.abort(signal), { priority: 'urgent' }),
       },
@@ -143,16 +143,20 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
 
   private async key(signal: AbortSignal): Promise<void> {
     this.status.report({ transmitting: true });
+    this.pacer.reset();
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       signal.throwIfAborted();
       const seen = await this.link.ask(TX);
       if (!seen?.open) break;
-      if (seen.transmitting) return this.noteKey(true);
+      if (!seen.transmitting) continue;
+      this.held = { ...this.held, transmitting: true };
+      return this.schedulePoll();
     }
     throw new RigportError('timeout', 'the keyer did not confirm the key-up: check its power and its cable');
   }
 
-  private async write(bytes: Uint8Array): Promise<void> {
+  private async write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+    if (!this.held.echo) await this.link.untilClear(signal);
     for (const byte of bytes) this.pacer.add(byte);
     await this.link.write([...bytes]);
     if (!this.held.echo) {
@@ -164,12 +168,11 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
   }
 
   private takeEcho(byte: number): void {
-    if (!this.held.echo || this.pacer.unechoed === 0) return;
+    if (!this.held.echo) return;
     if (this.pacer.echo(byte)) return this.pace();
-    this.fail(
-      new RigportError('protocol', `the keyer echoed ${hex([byte])} for another character: check its cable`),
-    );
     this.pacer.expectNoEcho();
+    if (this.sender.inFlight.length === 0) return;
+    this.fail(new RigportError('protocol', `the keyer echoed ${hex([byte])} out of turn: check its cable`));
   }
 
   private pace(): void {
@@ -200,6 +203,7 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
   private async unkey(signal: AbortSignal): Promise<void> {
     const { clock, link, pacer } = this;
     const limitMs = clock.nowMs() + pacer.backlogMs + this.fillerMs + ATTEMPTS * REPLY_MS;
+    this.held = { ...this.held, transmitting: false };
     // RX may be waiting its turn behind a character, or may not have arrived.
     while ((await link.insist(RX)).transmitting) {
       this.status.report({ transmitting: true });
@@ -209,13 +213,7 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
       await sleep(clock, pacer.frameMs / 2, signal);
     }
     pacer.reset();
-    this.noteKey(false);
-  }
-
-  private noteKey(transmitting: boolean): void {
-    this.held = { ...this.held, transmitting };
-    this.schedulePoll();
-    this.status.report({ transmitting });
+    this.status.report({ transmitting: false });
   }
 
   /** Reads the status. Anything but a change of setup ends the transmission; unkeying then finds out what is wrong. */
@@ -225,7 +223,7 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
     if (seen && !isDeepStrictEqual(seen, this.held)) seen = await this.link.ask();
     if (!seen) throw this.fail(new RigportError('timeout', 'the keyer did not answer a status request'));
     if (!seen.open) throw this.fail(new RigportError('timeout', 'the keyer has restarted'));
-    if (seen.transmitting) this.status.report({ transmitting: true });
+    if (seen.transmitting || !this.held.transmitting) this.status.report({ transmitting: seen.transmitting });
     if (seen.transmitting !== this.held.transmitting) {
       throw this.fail(
         new RigportError('protocol', `the keyer has ${seen.transmitting ? 'keyed' : 'unkeyed'} by itself`),

@@ -14,7 +14,6 @@ export const DEFAULT_SETUP: Setup = {
   echo: table.echo.default,
 };
 
-// eslint-disable-next-line @typescript-eslint/consistent-type-definitions -- an interface would not count as JSON
 export type MicroFskReadings = { status: KeyerStatus; banner: string };
 
 function codeBits(
