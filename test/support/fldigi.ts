@@ -66,3 +66,10 @@ export const viaRigctld = (port) => ({
   HAMRIGDEVICE: `127.0.0.1:${port}`,
   HAMLIBCMDPTT: 1,
 });
+
+export const viaFlrig = (port) => ({
+  CLIENT_TO_FLRIG: 1,
+  FLRIG_IP_PORT: port,
+  FLRIG_FSK: 1,
+  use_FLRIGkeying: 1,
+});

@@ -85,7 +85,7 @@ export class TextSender extends EventEmitter<{ sent: [bytes: Uint8Array] }> impl
   }
 
   async drain(): Promise<void> {
-    if (!this.busy) return;
+    if (!this.busy) return void (await this.stopping);
     this.drained ??= deferred();
     this.wake();
     await this.drained.promise;

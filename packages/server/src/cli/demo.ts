@@ -1,7 +1,9 @@
 import type { InferredOptionTypes } from 'yargs';
 import { DEMO_RADIO, findPlugin } from '../plugins.js';
-import type { LISTEN_FLAGS } from './flags.js';
-import { print, RIGCTLD_PORT, runDaemon, type LogFlags } from './serve.js';
+import { RIGCTLD_PORT } from '../daemon/config.js';
+import type { LISTEN_FLAGS, LogFlags } from './flags.js';
+import { print } from './output.js';
+import { runDaemon } from './serve.js';
 
 const START_HZ = 14_074_000;
 

@@ -1,17 +1,9 @@
 import { actionUsage, describeValue, type Description, type SettingSpec } from '@rigport/core';
 import { GUARD_SETTINGS } from '../station/config.js';
+import { deviceSettings } from '../station/own-controls.js';
+import { table } from './output.js';
 
 const EVIDENCE = { manual: 'its manual', simulator: 'a simulator', hardware: 'hardware' };
-
-function table(rows: readonly (readonly string[])[]): string[] {
-  const width = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(width(column)))
-      .join('  ')
-      .trimEnd(),
-  );
-}
 
 export function listModels(descriptions: readonly Description[]): string[] {
   return table([
@@ -38,11 +30,12 @@ function section<Spec>(
   return entries.length > 0 ? [title, ...entries, ''] : [];
 }
 
-export function listControls({ settings = {}, readings = {}, actions = {} }: Description): string[] {
+export function listControls(description: Description): string[] {
+  const { readings = {}, actions = {} } = description;
   return [
     ...section<SettingSpec>(
       'Settings (-C, \\set_conf, \\get_conf)',
-      { ...settings, ...GUARD_SETTINGS },
+      { ...deviceSettings(description), ...GUARD_SETTINGS },
       (name, spec) => [
         `${name}: ${describeValue(spec)}${spec.default === undefined ? '' : `; default ${JSON.stringify(spec.default)}`}`,
         spec.help,

@@ -1,4 +1,5 @@
 import { hex, ignore, LOG_LEVELS, type Log, type WireListener } from '@rigport/core';
+import type { LogFlags } from './flags.js';
 
 const MAX_MESSAGE_LENGTH = 2000;
 const MAX_UNWRITTEN_BYTES = 1024 * 1024;
@@ -14,13 +15,7 @@ export function printable(message: string): string {
   });
 }
 
-export interface LogOptions {
-  /** The number of `-v`. */
-  readonly verbosity: number;
-  readonly timeStamps: boolean;
-}
-
-export function stderrLog({ verbosity, timeStamps }: LogOptions): Log {
+export function stderrLog({ verbose: verbosity, 'debug-time-stamps': timeStamps }: LogFlags): Log {
   const shown = new Set(LOG_LEVELS.slice(0, LOG_LEVELS.indexOf('info') + 1 + verbosity));
   // A closed standard error is no reason to stop serving.
   process.stderr.on('error', ignore);
@@ -33,7 +28,11 @@ export function stderrLog({ verbosity, timeStamps }: LogOptions): Log {
 }
 
 /** Unset below `-vvv`, so that nothing is formatted in vain. */
-export function wireTrace(log: Log, { verbosity }: LogOptions, name: string): WireListener | undefined {
+export function wireTrace(
+  log: Log,
+  { verbose: verbosity }: LogFlags,
+  name: string,
+): WireListener | undefined {
   if (verbosity < LOG_LEVELS.indexOf('wire') - LOG_LEVELS.indexOf('info')) return undefined;
   return (direction, bytes) => log('wire', `${name} ${direction === 'toDevice' ? '>' : '<'} ${hex(bytes)}`);
 }

@@ -1,8 +1,9 @@
 import { RigportError, toRigportError } from '@rigport/core';
 import yargs, { type Options } from 'yargs';
-import { DEMO_RADIO } from '../plugins.js';
+import { BUILT_IN_MODELS, DEMO_RADIO, findPlugin } from '../plugins.js';
 import { VERSION } from '../version.js';
-import { INAPPLICABLE_FLAGS, LISTEN_FLAGS, LOG_FLAGS, SERVE_FLAGS } from './flags.js';
+import { LISTEN_FLAGS, LOG_FLAGS, SERVE_FLAGS, SIM_FLAGS } from './flags.js';
+import { INAPPLICABLE_FLAGS } from './inapplicable-flags.js';
 import { printable } from './log.js';
 import { serve } from './serve.js';
 
@@ -24,6 +25,15 @@ function commandLine(words: readonly string[]) {
       .command('demo', 'Serve a simulated station', { ...LISTEN_FLAGS, ...LOG_FLAGS }, async (flags) =>
         (await import('./demo.js')).demo(flags),
       )
+      .command('check <file>', 'Check a configuration file, and say what it means', {}, async ({ file }) =>
+        (await import('./check.js')).check(String(file)),
+      )
+      .command(
+        'sim <model>',
+        "Serve a model's simulator as a serial line on TCP",
+        { ...SIM_FLAGS, ...LOG_FLAGS },
+        async (flags) => (await import('./sim.js')).sim(String(flags['model' as keyof typeof flags]), flags),
+      )
       .example(`$0 -m ${DEMO_RADIO} -r /dev/ttyUSB0`, 'Serve a radio on port 4532')
       .version(`rigport ${VERSION}`)
       .alias({ help: 'h', version: 'V' })
@@ -40,7 +50,18 @@ function commandLine(words: readonly string[]) {
 /** Returns the exit code. A daemon goes on running after that. */
 export async function main(words: readonly string[]): Promise<number> {
   try {
-    await commandLine(words.flatMap(separateValue)).parseAsync();
+    const [first = ''] = words;
+    const parser = commandLine(words.flatMap(separateValue));
+    if (BUILT_IN_MODELS.includes(first)) {
+      const [{ addPluginCommands }, plugin] = await Promise.all([
+        import('./plugin-commands.js'),
+        findPlugin(first),
+      ]);
+      parser.command(first, `Commands of ${plugin.description.name}`, (command) =>
+        addPluginCommands(command, plugin),
+      );
+    }
+    await parser.parseAsync();
     return 0;
   } catch (failure) {
     const { code, message } = toRigportError(failure);

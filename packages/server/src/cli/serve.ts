@@ -1,30 +1,27 @@
 import { parseSettings, RigportError, type Plugin } from '@rigport/core';
 import type { InferredOptionTypes } from 'yargs';
-import { startDaemon, type Daemon, type DaemonConfig } from '../daemon/daemon.js';
+import { RIGCTLD_PORT, type DaemonConfig, type ServedStationConfig } from '../daemon/config.js';
+import { startDaemon, type Daemon } from '../daemon/daemon.js';
+import { FRONT_END_NAMES } from '../daemon/front-ends.js';
 import { allPlugins, findPlugin } from '../plugins.js';
 import { GUARD_SETTINGS, type StationConfig } from '../station/config.js';
+import { deviceSettings } from '../station/own-controls.js';
 import { Station } from '../station/station.js';
-import type { LOG_FLAGS, SERVE_FLAGS } from './flags.js';
+import { STATION_FLAGS, type DEVICE_FLAGS, type LogFlags, type SERVE_FLAGS } from './flags.js';
 import { closeOnExit } from './lifetime.js';
 import { listControls, listModels } from './listings.js';
 import { stderrLog, wireTrace } from './log.js';
+import { print } from './output.js';
 
-export const RIGCTLD_PORT = 4532;
-
-export type LogFlags = InferredOptionTypes<typeof LOG_FLAGS>;
+type DeviceFlags = InferredOptionTypes<typeof DEVICE_FLAGS>;
 type ServeFlags = InferredOptionTypes<typeof SERVE_FLAGS> & LogFlags;
-
-export function print(lines: readonly string[]): void {
-  process.stdout.write(lines.map((line) => `${line}\n`).join(''));
-}
 
 /** Starts a daemon that runs until the process is told to stop. */
 export async function runDaemon(config: DaemonConfig, flags: LogFlags): Promise<Daemon> {
-  const options = { verbosity: flags.verbose, timeStamps: flags['debug-time-stamps'] ?? false };
-  const log = stderrLog(options);
+  const log = stderrLog(flags);
   const stations = config.stations.map((station) => {
     const traced = (role: 'radio' | 'modem') =>
-      station[role] && { ...station[role], onWire: wireTrace(log, options, `${station.name}: ${role}`) };
+      station[role] && { ...station[role], onWire: wireTrace(log, flags, `${station.name}: ${role}`) };
     return { ...station, radio: traced('radio'), modem: traced('modem') };
   });
   const daemon = await startDaemon({ ...config, stations }, { log });
@@ -32,43 +29,68 @@ export async function runDaemon(config: DaemonConfig, flags: LogFlags): Promise<
   return daemon;
 }
 
-function stationFromFlags(plugin: Plugin, path: string, flags: ServeFlags): StationConfig {
-  const { model, role } = plugin.description;
-  const table = { ...plugin.description.settings, ...GUARD_SETTINGS };
-  const assignments = Object.entries(parseSettings(table, flags['set-conf'] ?? {}));
-  const part = (forGuard: boolean) =>
-    Object.fromEntries(assignments.filter(([name]) => Object.hasOwn(GUARD_SETTINGS, name) === forGuard));
-  return {
-    name: model,
-    [role]: { plugin, path, baudRate: flags['serial-speed'], settings: part(false) },
-    transmit: part(true),
-    unlock: flags.unlock,
-  };
+export async function pluginFromFlags({ model }: DeviceFlags): Promise<Plugin> {
+  if (model !== undefined) return findPlugin(model);
+  throw new RigportError(
+    'invalid-config',
+    'name a device with -m (-l lists them) or a file with --config, or try "rigport demo"',
+  );
 }
 
-/** The command without a subcommand, which takes rigctld's flags. */
-export async function serve(flags: ServeFlags): Promise<void> {
-  if (flags.list) return print(listModels((await allPlugins()).map(({ description }) => description)));
-  if (flags.model === undefined) {
-    throw new RigportError('invalid-config', 'name a device with -m (-l lists them), or try "rigport demo"');
-  }
-  const plugin = await findPlugin(flags.model);
-  if (flags['show-conf']) return print(listControls(plugin.description));
-  if (flags['dump-caps']) {
-    const { dumpCaps } = await import('../front-ends/rigctld/dump-caps.js');
-    return print(dumpCaps(new Station(stationFromFlags(plugin, 'sim', flags))));
-  }
-  if (flags['rig-file'] === undefined) {
+export function stationFromFlags(plugin: Plugin, flags: DeviceFlags): StationConfig {
+  const { description } = plugin;
+  const path = flags['rig-file'];
+  if (path === undefined) {
     throw new RigportError(
       'invalid-config',
       'name the port with -r, as in "-r /dev/ttyUSB0", or "-r sim" to simulate',
     );
   }
-
-  const station = stationFromFlags(plugin, flags['rig-file'], flags);
-  const listen = { rigctld: flags.port ?? RIGCTLD_PORT };
-  await runDaemon(
-    { address: flags['listen-addr'], stations: [{ ...station, listen, vfoMode: flags.vfo }] },
-    flags,
+  const settings = Object.entries(
+    parseSettings({ ...deviceSettings(description), ...GUARD_SETTINGS }, flags['set-conf'] ?? {}),
   );
+  const part = (forGuard: boolean) =>
+    Object.fromEntries(settings.filter(([name]) => Object.hasOwn(GUARD_SETTINGS, name) === forGuard));
+  return {
+    name: description.model,
+    [description.role]: { plugin, path, baudRate: flags['serial-speed'], settings: part(false) },
+    transmit: part(true),
+    unlock: flags.unlock,
+  };
+}
+
+export async function configFromFile(
+  filePath: string,
+  flags: Readonly<Record<string, unknown>>,
+): Promise<DaemonConfig> {
+  const clashing = Object.keys(STATION_FLAGS).find((name) => flags[name] !== undefined);
+  if (clashing)
+    throw new RigportError(
+      'invalid-config',
+      `--${clashing} can't be combined with --config; put it in the file`,
+    );
+  return (await import('../config/load.js')).loadConfig(filePath);
+}
+
+/** The command without a subcommand, which takes rigctld's flags. */
+export async function serve(flags: ServeFlags): Promise<void> {
+  if (flags.list) return print(listModels((await allPlugins()).map(({ description }) => description)));
+  if (flags.config !== undefined)
+    return void (await runDaemon(await configFromFile(flags.config, flags), flags));
+
+  const plugin = await pluginFromFlags(flags);
+  if (flags['show-conf']) return print(listControls(plugin.description));
+  if (flags['dump-caps']) {
+    const { dumpCaps } = await import('../front-ends/rigctld/dump-caps.js');
+    return print(dumpCaps(new Station(stationFromFlags(plugin, { ...flags, 'rig-file': 'sim' }))));
+  }
+  const ports = FRONT_END_NAMES.map(
+    (name) => [name, name === 'rigctld' ? (flags.port ?? RIGCTLD_PORT) : flags[`${name}-port`]] as const,
+  );
+  const station: ServedStationConfig = {
+    ...stationFromFlags(plugin, flags),
+    listen: Object.fromEntries(ports),
+    vfoMode: flags.vfo,
+  };
+  await runDaemon({ address: flags['listen-addr'], stations: [station] }, flags);
 }

@@ -1,26 +1,14 @@
-import { ignore } from '@rigport/core';
-import type { FrontEndOptions } from '../front-ends/front-end.js';
-import type { StationConfig } from '../station/config.js';
+import { ignore, systemClock } from '@rigport/core';
 import { Station, type StationOptions } from '../station/station.js';
+import { listeners, requireSuitable, type DaemonConfig } from './config.js';
 import { FRONT_ENDS, type FrontEndName } from './front-ends.js';
+import { PortListener } from './listener.js';
 import { hostAndPort, Sockets } from './sockets.js';
-
-export type Ports = Partial<Record<FrontEndName, number>>;
-
-export interface ServedStationConfig extends StationConfig, FrontEndOptions {
-  /** Port 0 lets the system choose. */
-  readonly listen: Ports;
-}
-
-export interface DaemonConfig {
-  /** By default `localhost`, which is both 127.0.0.1 and ::1. */
-  readonly address?: string;
-  readonly stations: readonly ServedStationConfig[];
-}
 
 export interface ServedStation {
   readonly station: Station;
-  readonly ports: Ports;
+  /** The first port of each front end. */
+  readonly ports: Partial<Record<FrontEndName, number>>;
 }
 
 export interface Daemon {
@@ -31,39 +19,49 @@ export interface Daemon {
 
 /** Resolves once every port listens; the devices are found in the background. A failure leaves nothing open. */
 export async function startDaemon(config: DaemonConfig, options: StationOptions = {}): Promise<Daemon> {
-  const { address = 'localhost' } = config;
-  const { log = ignore } = options;
-  const stations = config.stations.map((settings) => {
-    const ports: Ports = {};
-    return { settings, station: new Station(settings, options), ports };
+  const { log = ignore, clock = systemClock } = options;
+  const sockets = new Sockets(config, clock, log);
+  const served = config.stations.map((settings) => {
+    const station = new Station(settings, options);
+    const ports = listeners(settings.listen).map(({ name, ...listener }) => {
+      requireSuitable(settings, name);
+      return new PortListener(name, listener, station, sockets);
+    });
+    return { settings, station, ports };
   });
-  const sockets = new Sockets(address, log);
   const close = async () => {
+    const closing = served.map(({ station }) => station.close());
     sockets.close();
-    await Promise.all(stations.map(({ station }) => station.close()));
+    await Promise.all(closing);
   };
 
   try {
-    for (const { settings, station, ports } of stations) {
-      for (const [name, port] of Object.entries(settings.listen) as [FrontEndName, number][]) {
-        const { serve } = await FRONT_ENDS[name].load();
-        await serve(
-          station,
-          { tcp: async (accept) => void (ports[name] = await sockets.listenTcp(port, accept)) },
-          settings,
-        );
-      }
+    for (const { settings, station, ports } of served) {
+      for (const listener of ports)
+        await (await FRONT_ENDS[listener.name].load()).serve(station, listener, settings);
     }
   } catch (error) {
     await close();
     throw error;
   }
 
+  if (sockets.exposed) {
+    const who = config.allow ? 'any host that "allow" names' : `anyone who can reach ${sockets.address}`;
+    log('warn', `these protocols have no authentication: ${who} can key the transmitter`);
+  }
   // Only now: a second daemon, started by mistake, must fail before it touches the first one's radio.
-  for (const { station, ports } of stations) {
-    for (const [name, port] of Object.entries(ports))
-      station.log('info', `${name} listening on ${hostAndPort(address, port)}`);
+  for (const { station, ports } of served) {
+    for (const { name, port, config: listener } of ports) {
+      station.log(
+        'info',
+        `${name} listening on ${hostAndPort(sockets.address, port)}${listener.readOnly ? ', read-only' : ''}`,
+      );
+    }
     void station.start();
   }
-  return { stations: stations.map(({ station, ports }) => ({ station, ports })), close };
+  const stations = served.map(({ station, ports }) => ({
+    station,
+    ports: Object.fromEntries(ports.toReversed().map(({ name, port }) => [name, port])),
+  }));
+  return { stations, close };
 }

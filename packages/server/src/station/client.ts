@@ -1,41 +1,57 @@
-import { ignore, toRigportError, within, type Clock, type RigportError } from '@rigport/core';
-import type { Owner } from './guard.js';
+import { ignore, isRigportError, RigportError, toRigportError, within } from '@rigport/core';
+import type { Station } from './station.js';
+import type { Sending } from './transmitter.js';
 
 /** fldigi gives up on a reply after 200 ms. */
 export const ANSWER_WITHIN_MS = 150;
 /** A connection shorter than this is a script that sent its command and left. */
-const ONE_SHOT_MS = 2000;
-
-export interface ClientContext {
-  readonly clock: Clock;
-  /** Whether a device is at work on earlier commands. */
-  readonly busy: () => boolean;
-  readonly left: (oneShot: boolean) => void;
-}
+export const ONE_SHOT_MS = 2000;
 
 /** One connection's dealings with a station: what it keyed, and which of its commands are still on their way. */
-export class Client implements Owner {
+export class Client {
   private readonly startMs: number;
   private endMs?: number;
   private readonly unfinished = new Set<Promise<void>>();
+  private readonly unsentTexts = new Set<Promise<void>>();
   private lateFailure?: RigportError;
+  private stops = 0;
 
+  /** @param name identifies the connection in the log and the status */
   constructor(
+    private readonly station: Station,
     readonly name: string,
-    private readonly context: ClientContext,
+    readonly readOnly = false,
   ) {
-    this.startMs = context.clock.nowMs();
+    this.startMs = station.clock.nowMs();
+  }
+
+  requireWritable(): void {
+    if (this.readOnly) throw new RigportError('locked', 'this port is read-only');
   }
 
   /**
-   * Starts a write and settles with its verdict, or resolves before the client loses patience: at once if the
+   * Starts a write and settles with its verdict, or resolves before the client loses patience: at once if a
    * device is busy. A failure after that is kept for `sync`.
    */
   async answer(start: () => Promise<unknown>): Promise<void> {
-    const wasBusy = this.context.busy();
+    this.requireWritable();
+    const wasBusy = this.station.slots.some((slot) => slot.writes.busy);
     const verdict = start();
     if (wasBusy) this.follow(verdict);
-    else await within(this.context.clock, ANSWER_WITHIN_MS, verdict, () => this.follow(verdict));
+    else await this.inTime(verdict);
+  }
+
+  /** As `answer`, for text. `sync` does not wait for its sending, but hears if that fails. */
+  async answerSending({ accepted, sent }: Sending): Promise<void> {
+    const handedOver = accepted.then(
+      () => true,
+      () => false,
+    );
+    this.follow(
+      handedOver.then((ok) => (ok ? sent : undefined)),
+      this.unsentTexts,
+    );
+    await this.inTime(accepted);
   }
 
   /** Waits for all that `answer` did not, and rejects with the first failure since the last call. */
@@ -46,21 +62,49 @@ export class Client implements Owner {
     if (failure) throw failure;
   }
 
+  /** As `sync`, once this client's text has been on the air too. */
+  async syncText(): Promise<void> {
+    await Promise.all(this.unsentTexts);
+    await this.sync();
+  }
+
+  /** Stops whatever the station transmits, for anyone. */
+  stop(): Promise<void> {
+    this.requireWritable();
+    this.stops++;
+    return this.station.guard.release(`${this.name} asked for it`);
+  }
+
   /** The peer has stopped sending. Its commands may still be running, but that does not count as its lifetime. */
   inputEnded(): void {
-    this.endMs ??= this.context.clock.nowMs();
+    this.endMs ??= this.station.clock.nowMs();
   }
 
   /** May be repeated, and should be if a command ran since. */
   leave({ saidGoodbye = false } = {}): void {
-    const livedMs = (this.endMs ?? this.context.clock.nowMs()) - this.startMs;
-    this.context.left(saidGoodbye || livedMs < ONE_SHOT_MS);
+    const { clock, clients, guard, links } = this.station;
+    const livedMs = (this.endMs ?? clock.nowMs()) - this.startMs;
+    clients.delete(this);
+    links.clientLeft(this);
+    guard.ownerLeft(this, saidGoodbye || livedMs < ONE_SHOT_MS);
+    this.station.emit('change');
   }
 
-  private follow(verdict: Promise<unknown>): void {
+  private async inTime(verdict: Promise<unknown>): Promise<void> {
+    await within(this.station.clock, ANSWER_WITHIN_MS, verdict, () => this.follow(verdict));
+  }
+
+  private follow(verdict: Promise<unknown>, among = this.unfinished): void {
+    const { stops } = this;
     const finished: Promise<void> = verdict
-      .then(ignore, (error: unknown) => void (this.lateFailure ??= toRigportError(error)))
-      .finally(() => this.unfinished.delete(finished));
-    this.unfinished.add(finished);
+      .then(ignore, (error: unknown) => this.keep(error, stops))
+      .finally(() => among.delete(finished));
+    among.add(finished);
+  }
+
+  /** What the client has itself cancelled since is no failure to it. */
+  private keep(error: unknown, stopsBefore: number): void {
+    if (this.stops === stopsBefore || !isRigportError(error, 'cancelled'))
+      this.lateFailure ??= toRigportError(error);
   }
 }

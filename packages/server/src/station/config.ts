@@ -4,6 +4,9 @@ export interface DeviceConfig extends Pick<ConnectOptions, 'path' | 'baudRate' |
   readonly plugin: Plugin;
 }
 
+/** The path of a radio that is wired to the modem's secondary port. */
+export const VIA_MODEM = 'modem';
+
 /** The station's own settings, which `-C` and `\set_conf` reach beside those of its devices. */
 export const GUARD_SETTINGS = {
   maxKeySeconds: {
@@ -26,6 +29,8 @@ export type GuardSettings = SettingValues<typeof GUARD_SETTINGS>;
 export interface TransmitConfig extends Partial<GuardSettings> {
   /** With these, nothing transmits outside them or on an unknown frequency. */
   readonly ranges?: readonly RangeHz[];
+  /** Keys the radio by command too while the modem sends text, for a station without a PTT wire. */
+  readonly keyRadio?: boolean;
 }
 
 export interface StationConfig {
@@ -35,4 +40,6 @@ export interface StationConfig {
   readonly transmit?: TransmitConfig;
   /** The dangerous actions to allow. */
   readonly unlock?: readonly string[];
+  /** Named sets of settings, for `\action profile NAME`. */
+  readonly profiles?: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 }

@@ -1,25 +1,26 @@
 import {
   entryOf,
-  EventEmitter,
+  ignore,
   parseAction,
   parseSetting,
+  parseValue,
   RigportError,
   unknownName,
   within,
   type ActionResult,
   type ActionSpec,
-  type Clock,
+  type ActionTable,
   type Description,
   type Device,
   type Json,
   type SettingSpec,
+  type SettingTable,
   type Value,
 } from '@rigport/core';
-import { ANSWER_WITHIN_MS } from './client.js';
-import { GUARD_SETTINGS } from './config.js';
-import type { Owner, TransmitGuard } from './guard.js';
+import { ANSWER_WITHIN_MS, type Client } from './client.js';
+import { ownActions, ownSettings } from './own-controls.js';
 import type { Slot } from './slot.js';
-import type { Transmitter } from './transmitter.js';
+import type { Station } from './station.js';
 
 type Section = 'settings' | 'readings' | 'actions';
 type SpecOf<S extends Section> = NonNullable<Description[S]>[string];
@@ -32,62 +33,49 @@ export interface Control<Spec> {
   readonly spec: Spec;
 }
 
-export interface ControlsContext {
-  readonly clock: Clock;
-  readonly guard: TransmitGuard;
-  readonly transmitter: Transmitter;
-  /** Throws if nothing may move the dial to a place that the station can't foresee. */
-  readonly permitRetuning: () => void;
-}
-
-/** The settings, readings and actions of a station's devices, under one set of names. */
-export class Controls extends EventEmitter<{ setting: [name: string, value: Value | undefined] }> {
+/** The settings, readings and actions of a station and its devices, under one set of names. */
+export class Controls {
   /** By qualified name: the last values seen, and those that clients chose, which a returning device gets again. */
   private readonly known = new Map<string, Json | undefined>();
   private readonly chosen = new Set<string>();
   private readonly polls = new Map<string, Promise<Json>>();
 
-  constructor(
-    private readonly slots: readonly Slot[],
-    private readonly context: ControlsContext,
-  ) {
-    super();
-    for (const slot of slots) slot.on('open', (device) => this.deviceOpened(slot, device));
+  constructor(private readonly station: Station) {
+    for (const slot of station.slots) slot.on('open', (device) => this.deviceOpened(slot, device));
+  }
+
+  get settingTable(): SettingTable {
+    return specsOf([...this.list('settings'), ...ownSettings(this.station)]);
+  }
+
+  get actionTable(): ActionTable {
+    return specsOf([...this.list('actions'), ...ownActions(this.station)]);
   }
 
   /** By the names that clients use: one that both devices have is written `radio.NAME` and `modem.NAME`. */
   list<S extends Section>(section: S): Map<string, Control<SpecOf<S>>> {
-    const controls = this.slots.flatMap((slot) =>
-      Object.entries(slot.description[section] ?? {}).map(([name, spec]) => ({
-        slot,
-        name,
-        spec: spec as SpecOf<S>,
-      })),
+    const names = this.station.slots.flatMap(({ role, description }) =>
+      Object.keys(description[section] ?? {}).map((name) =>
+        this.find(section, name) ? name : `${role}.${name}`,
+      ),
     );
-    const isUnique = (name: string) => controls.filter((other) => other.name === name).length === 1;
-    return new Map(
-      controls.map((control) => [isUnique(control.name) ? control.name : qualified(control), control]),
-    );
-  }
-
-  get settingNames(): string[] {
-    return [...this.list('settings').keys(), ...Object.keys(GUARD_SETTINGS)];
+    return new Map(names.flatMap((name) => this.matches(section, name).map((control) => [name, control])));
   }
 
   find<S extends Section>(section: S, name: string): Control<SpecOf<S>> | undefined {
-    const controls = this.list(section);
-    return controls.get(name) ?? [...controls.values()].find((control) => qualified(control) === name);
+    const matches = this.matches(section, name);
+    return matches.length === 1 ? matches[0] : undefined;
   }
 
   /** From memory; `undefined` when it was never set and the device can't tell. */
   value(name: string): Value | undefined {
-    if (entryOf(GUARD_SETTINGS, name)) return entryOf<Value>(this.context.guard.settings, name);
-    const control = this.setting(name);
+    const control = this.find('settings', name);
+    if (!control) return (ownSettings(this.station).get(name) ?? this.noSetting(name)).get();
     const pending = control.slot.writes.pending(control.name) as Value | undefined;
     const key = qualified(control);
-    return (
-      pending ?? (this.known.has(key) ? (this.known.get(key) as Value | undefined) : control.spec.default)
-    );
+    if (pending !== undefined || this.known.has(key))
+      return pending ?? (this.known.get(key) as Value | undefined);
+    return (control.slot.config.settings?.[control.name] as Value | undefined) ?? control.spec.default;
   }
 
   /** A setting from memory, or a fresh reading from the device. */
@@ -102,54 +90,81 @@ export class Controls extends EventEmitter<{ setting: [name: string, value: Valu
   /** For clients that poll and can't wait: a reading that is not there in time is answered with the last one. */
   async poll(name: string): Promise<Json | undefined> {
     const reading = this.find('readings', name);
-    (reading ?? this.setting(name)).slot.requireReadable();
+    (reading ?? this.find('settings', name))?.slot.requireReadable();
     if (!reading) return this.value(name);
 
     const key = qualified(reading);
     const last = () => this.known.get(key);
-    if (!reading.slot.device) return last();
+    if (!reading.slot.device || this.wouldCutPtt(reading.slot)) return last();
     const fresh = this.polls.get(key) ?? this.read(reading, 'polled').finally(() => this.polls.delete(key));
     this.polls.set(key, fresh);
-    return within(this.context.clock, ANSWER_WITHIN_MS, fresh, last);
+    return within(this.station.clock, ANSWER_WITHIN_MS, fresh, last);
   }
 
   /** Throws at once for what is invalid, and otherwise returns the device's verdict. */
   set(name: string, input: unknown): Promise<void> {
-    if (entryOf(GUARD_SETTINGS, name)) {
-      this.context.guard.configure(name, input);
-      this.emit('setting', name, this.value(name));
-      return Promise.resolve();
+    const control = this.find('settings', name);
+    if (control) {
+      return this.write(
+        control.slot,
+        control.name,
+        parseSetting(control.slot.description.settings, control.name, input),
+      );
     }
     if (this.find('readings', name)) throw new RigportError('invalid-argument', `${name} can only be read`);
-    const { slot, name: ownName } = this.setting(name);
-    return this.write(slot, ownName, parseSetting(slot.description.settings, ownName, input));
+    const own = ownSettings(this.station).get(name) ?? this.noSetting(name);
+    const verdict = own.set(parseValue(name, own.spec, input));
+    this.station.emit('setting', name, own.get());
+    return Promise.resolve(verdict);
   }
 
   /** Throws at once for what is invalid or locked, and otherwise returns the device's verdict. */
-  run(owner: Owner, name: string, inputs: readonly unknown[]): Promise<ActionResult> {
-    const { slot, name: ownName, spec } = this.action(name);
+  run(client: Client, name: string, inputs: readonly unknown[]): Promise<ActionResult> {
+    const { station } = this;
+    client.requireWritable();
+    const own = ownActions(station).get(name);
+    if (own) return own.run(parseAction({ [name]: own.spec }, [], name, inputs));
+
+    const { slot, name: ownName, spec } = this.find('actions', name) ?? this.noAction(name);
     const values = parseAction(slot.description.actions, slot.unlock, ownName, inputs);
     const run = async (device: Device) => device.actions?.run(ownName, ...values);
-    if (spec.effects?.includes('retunes')) this.context.permitRetuning();
     if (spec.effects?.includes('stops')) return slot.present().then(run);
-    if (spec.effects?.includes('transmits')) return this.context.transmitter.start(owner, slot, ownName, run);
+    station.links.requireAccess(client);
+    if (spec.effects?.includes('retunes')) station.permitDialChange({ receiveHz: 0 });
+    if (spec.effects?.includes('transmits')) return station.transmitter.start(client, slot, ownName, run);
     return slot.write({ name: ownName, kind: 'action' }, run);
   }
 
-  private setting(name: string): Control<SettingSpec> {
-    const names = () => [...this.settingNames, ...this.list('readings').keys()];
-    return this.find('settings', name) ?? refuse(unknownName('setting', name, names()));
+  private matches<S extends Section>(section: S, name: string): Control<SpecOf<S>>[] {
+    return this.station.slots.flatMap((slot) => {
+      const ownName = name.startsWith(`${slot.role}.`) ? name.slice(slot.role.length + 1) : name;
+      const spec = entryOf<unknown>(slot.description[section], ownName) as SpecOf<S> | undefined;
+      return spec ? [{ slot, name: ownName, spec }] : [];
+    });
   }
 
-  private action(name: string): Control<ActionSpec> {
-    return (
-      this.find('actions', name) ?? refuse(unknownName('action', name, [...this.list('actions').keys()]))
-    );
+  private noSetting(name: string): never {
+    const names = [...Object.keys(this.settingTable), ...this.list('readings').keys()];
+    throw new RigportError('invalid-argument', unknownName('setting', name, names));
   }
 
-  private async read(reading: Control<unknown>, purpose: 'asked' | 'polled'): Promise<Json> {
-    const value = (await (await reading.slot.present()).settings?.read(reading.name, purpose)) ?? null;
-    this.known.set(qualified(reading), value);
+  private noAction(name: string): never {
+    throw new RigportError('invalid-argument', unknownName('action', name, Object.keys(this.actionTable)));
+  }
+
+  /** A radio that has `release` ignores the modem's PTT line while it is spoken to. */
+  private wouldCutPtt({ device }: Slot): boolean {
+    const { transmitter, links } = this.station;
+    return device?.release !== undefined && (transmitter.modemActive || links.listening);
+  }
+
+  private async read({ slot, name }: Control<unknown>, purpose: 'asked' | 'polled'): Promise<Json> {
+    const device = await slot.present();
+    if (device.release && this.station.transmitter.modemActive) {
+      throw new RigportError('rejected', `reading ${name} now would interrupt the modem's transmission`);
+    }
+    const value = (await device.settings?.read(name, purpose)) ?? null;
+    this.known.set(qualified({ slot, name }), value);
     return value;
   }
 
@@ -172,7 +187,7 @@ export class Controls extends EventEmitter<{ setting: [name: string, value: Valu
     settings?.on('change', (name, value) => {
       const key = qualified({ slot, name });
       this.known.set(key, value);
-      this.emit('setting', this.list('settings').has(name) ? name : key, value);
+      this.station.emit('setting', this.find('settings', name) ? name : key, value);
     });
   }
 }
@@ -181,6 +196,8 @@ export function qualified({ slot, name }: Pick<Control<unknown>, 'slot' | 'name'
   return `${slot.role}.${name}`;
 }
 
-function refuse(message: string): never {
-  throw new RigportError('invalid-argument', message);
+function specsOf<Spec extends SettingSpec | ActionSpec>(
+  controls: [string, { spec: Spec }][],
+): Record<string, Spec> {
+  return Object.fromEntries(controls.map(([name, { spec }]) => [name, spec]));
 }

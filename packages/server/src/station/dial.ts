@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   EventEmitter,
   fitFrequency,
@@ -34,6 +35,13 @@ const UNKNOWN: Tuning = { receiveHz: 0 };
 /** A is the receive frequency, B the transmit frequency for split operation. */
 export type Vfo = 'A' | 'B';
 
+export interface DialRules {
+  /** Throws if the dial may not change at present. It gets no tuning for a change of mode. */
+  permit(tuning?: Tuning): void;
+  /** Speaking to the radio now would interrupt the modem, so a mere repeat is not passed on. */
+  quiet(): boolean;
+}
+
 /**
  * Frequency and mode as clients see them: the newest value on its way to the device, else the last confirmed.
  * Setters throw at once for what is invalid, and otherwise return the device's verdict.
@@ -46,10 +54,9 @@ export class Dial extends EventEmitter<{ change: [] }> {
   /** Only what clients have set is restored when a device returns. */
   private readonly chosen = new Set<'frequency' | 'mode'>();
 
-  /** @param permit throws if the dial may not change at present; it gets no tuning for a change of mode */
   constructor(
     private readonly slots: readonly Slot[],
-    private readonly permit: (tuning?: Tuning) => void,
+    private readonly rules: DialRules,
   ) {
     super();
     for (const slot of slots) slot.on('open', (device) => this.deviceOpened(slot, device));
@@ -123,7 +130,8 @@ export class Dial extends EventEmitter<{ change: [] }> {
   /** @param passbandHz 0 is the mode's normal passband, and `keep` the present one where the mode allows it */
   setMode(name: string, passbandHz: number | 'keep'): Promise<void> {
     const mode = fitMode(this.modes, name, passbandHz === 'keep' ? this.keptPassbandHz(name) : passbandHz);
-    if (mode.name !== this.mode?.name) this.permit();
+    if (this.isIdleRepeat(mode, this.mode)) return Promise.resolve();
+    this.rules.permit();
     return this.writeMode(mode);
   }
 
@@ -139,13 +147,18 @@ export class Dial extends EventEmitter<{ change: [] }> {
     return fitMode(this.modes, name, passbandHz).passbandHz === passbandHz ? passbandHz : undefined;
   }
 
+  private isIdleRepeat<T>(asked: T, present: T): boolean {
+    return this.rules.quiet() && isDeepStrictEqual(asked, present);
+  }
+
   private requireSplit(): void {
     if (!this.spec.split) throw new RigportError('unsupported', 'this radio has no split operation');
   }
 
   private tune(asked: Tuning): Promise<void> {
     const tuning = isKnown(asked) ? fitTuning(this.spec, asked) : asked;
-    this.permit(tuning);
+    if (this.isIdleRepeat(tuning, this.tuning)) return Promise.resolve();
+    this.rules.permit(tuning);
     return this.writeTuning(tuning);
   }
 

@@ -6,6 +6,7 @@ import {
   toRigportError,
   type Clock,
   type Device,
+  type ErrorCode,
   type Log,
   type Timer,
 } from '@rigport/core';
@@ -35,6 +36,9 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
     releaseOnDisconnect: GUARD_SETTINGS.releaseOnDisconnect.default,
   };
 
+  /** Lets work that is not with the guard yet see that it has been overtaken. */
+  releases = 0;
+
   private spell?: Spell;
   private closed = false;
   /** Devices that have been told to stop and have not answered yet. */
@@ -54,6 +58,11 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
   /** True from the request to transmit until the request to stop, and beyond it if the device did not confirm. */
   get keyed(): boolean {
     return this.spell !== undefined || this.unconfirmed.size > 0;
+  }
+
+  /** Something is keyed or about to be, and has not been told to stop. */
+  get watching(): boolean {
+    return this.spell !== undefined;
   }
 
   get owners(): Owner[] {
@@ -98,9 +107,10 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
   }
 
   /** Stops every device, ahead of all that waits. */
-  release(reason: string): Promise<void> {
-    const cancelled = new RigportError('cancelled', `the transmitter was released: ${reason}`);
+  release(reason: string, code: ErrorCode = 'cancelled'): Promise<void> {
+    const cancelled = new RigportError(code, `the transmitter was released: ${reason}`);
     if (this.spell) this.log('info', `releasing the transmitter: ${reason}`);
+    this.releases++;
     this.spell?.stop.abort(cancelled);
     this.endSpell();
     for (const slot of this.slots) slot.writes.cancelKeyUps(cancelled);
@@ -162,7 +172,8 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
     );
   }
 
-  private stop(slot: Slot): Promise<void> {
+  /** Stops one device, and keeps at it until that is confirmed. */
+  stop(slot: Slot): Promise<void> {
     const { device } = slot;
     if (!device) {
       // Opening unkeys. Only a device that went away keyed makes this a failure.
@@ -221,7 +232,7 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
     device.status.on('close', (error) => {
       if (!error) return this.unconfirmed.get(slot)?.cancel();
       if (device.status.state.transmitting) this.noteUnconfirmed(slot, error);
-      if (this.spell) this.release(`the ${slot.role} was lost`).catch(ignore);
+      if (this.spell) this.release(`the ${slot.role} was lost`, error.code).catch(ignore);
     });
   }
 }

@@ -2,11 +2,12 @@ import { Duplex } from 'node:stream';
 import { Bench } from '@rigport/core/testing';
 import { skanti } from '@rigport/skanti';
 import { SkantiSimulator } from '@rigport/skanti/simulator';
+import { Peer } from '../front-ends/peer.js';
 import { Connection } from '../front-ends/rigctld/connection.js';
 import { Station } from './station.js';
 
 /** A client of a front end, on an in-memory socket. */
-export class Peer {
+export class TestPeer {
   received = '';
   reading = true;
   ended = false;
@@ -69,9 +70,13 @@ export function serveStation(clock, config) {
     { clock, log: (level, text) => log.push(`${level} ${text}`) },
   );
   const memory = { channel: 0 };
-  const connect = ({ vfoMode = false } = {}) => {
-    const peer = new Peer(clock);
-    new Connection(peer.socket, { station, client: station.connect('peer'), memory, vfoMode });
+  const connect = ({ vfoMode = false, readOnly = false } = {}) => {
+    const peer = new TestPeer(clock);
+    new Connection(new Peer(peer.socket, station, station.connect('peer', { readOnly })), {
+      memory,
+      vfoMode,
+      readPosition: station.traffic.received.end,
+    });
     return peer;
   };
   return { station, log, connect };

@@ -5,7 +5,6 @@ import {
   ignore,
   lineSettings,
   parsePath,
-  parseSettings,
   RigportError,
   toRigportError,
   within,
@@ -64,7 +63,6 @@ export class Slot extends EventEmitter<SlotEvents> {
     this.lastDescription = description;
     this.unlock = context.unlock.filter((name) => description.actions?.[name]?.dangerous);
     lineSettings(description, config.baudRate);
-    parseSettings(description.settings, config.settings ?? {});
     if (typeof config.path === 'string') parsePath(config.path);
   }
 

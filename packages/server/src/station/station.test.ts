@@ -147,7 +147,7 @@ describe('a device that is away', () => {
     expect(log.filter((line) => line.startsWith('warn'))).toHaveLength(1);
 
     bench.line.plugIn();
-    await clock.advance(2000);
+    await clock.advance(4000);
     expect(await peer.script('F 7050000', '\\sync')).toBe(OK + OK);
     expect(radio.receiveHz).toBe(7_050_000);
   });

@@ -2,21 +2,35 @@ import {
   checkUnlock,
   EventEmitter,
   ignore,
+  parseSettings,
   RigportError,
   systemClock,
   within,
   type Clock,
+  type LineSettings,
+  type LinkState,
   type Log,
+  type LogLevel,
+  type Transport,
   type Tuning,
   type Value,
 } from '@rigport/core';
 import { Client } from './client.js';
-import { GUARD_SETTINGS, type GuardSettings, type StationConfig } from './config.js';
+import {
+  GUARD_SETTINGS,
+  VIA_MODEM,
+  type DeviceConfig,
+  type GuardSettings,
+  type StationConfig,
+} from './config.js';
 import { Controls } from './controls.js';
 import { Dial } from './dial.js';
 import { TransmitGuard } from './guard.js';
-import { Slot } from './slot.js';
+import { Links } from './links.js';
+import { deviceSettings, profileSettings } from './own-controls.js';
+import { Slot, type Role } from './slot.js';
 import { stationStatus, type StationStatus } from './status.js';
+import { Traffic } from './traffic.js';
 import { Transmitter } from './transmitter.js';
 
 /** Long enough for a device that resets in the middle of the unkey. */
@@ -27,6 +41,11 @@ export interface StationEvents {
   change: [];
   setting: [name: string, value: Value | undefined];
   failure: [error: RigportError];
+  received: [bytes: Uint8Array];
+  /** These bytes have left. */
+  sent: [bytes: Uint8Array];
+  frame: [frame: Uint8Array];
+  link: [state: LinkState];
 }
 
 export interface StationOptions {
@@ -39,25 +58,31 @@ export class Station extends EventEmitter<StationEvents> {
   readonly name: string;
   readonly clock: Clock;
   readonly log: Log;
+  readonly radio?: Slot;
+  readonly modem?: Slot;
   /** The radio first. */
   readonly slots: readonly Slot[];
   readonly dial: Dial;
   readonly guard: TransmitGuard;
   readonly transmitter: Transmitter;
   readonly controls: Controls;
+  readonly links: Links;
+  readonly traffic: Traffic;
   readonly clients = new Set<Client>();
 
   /** Throws if the configuration could never work. No port is touched before `start`. */
-  constructor(config: StationConfig, { clock = systemClock, log = ignore }: StationOptions = {}) {
+  constructor(
+    readonly config: StationConfig,
+    { clock = systemClock, log = ignore }: StationOptions = {},
+  ) {
     super();
-    const { name, transmit = {}, unlock = [] } = config;
+    const { name, transmit = {}, unlock = [], profiles = {} } = config;
     this.name = name;
     this.clock = clock;
     this.log = (level, message) => log(level, `${name}: ${message}`);
-    this.slots = (['radio', 'modem'] as const).flatMap((role) => {
-      const device = config[role];
-      return device ? [new Slot(role, device, { clock, log: this.log, unlock })] : [];
-    });
+    this.modem = config.modem && this.createSlot('modem', config.modem);
+    this.radio = config.radio && this.createSlot('radio', config.radio);
+    this.slots = [this.radio, this.modem].filter((slot) => slot !== undefined);
     if (this.slots.length === 0)
       throw new RigportError('invalid-config', `station ${name} needs a radio or a modem`);
     checkUnlock(
@@ -66,26 +91,21 @@ export class Station extends EventEmitter<StationEvents> {
     );
 
     this.guard = new TransmitGuard(this.slots, clock, this.log);
-    this.dial = new Dial(this.slots, (tuning) => this.permitDialChange(tuning));
-    this.transmitter = new Transmitter(this.slots, this.dial, this.guard, transmit);
-    this.controls = new Controls(this.slots, {
-      clock,
-      guard: this.guard,
-      transmitter: this.transmitter,
-      permitRetuning: () => this.permitDialChange({ receiveHz: 0 }),
+    this.dial = new Dial(this.slots, {
+      permit: (tuning) => this.permitDialChange(tuning),
+      quiet: () => this.transmitter.modemActive,
     });
+    this.transmitter = new Transmitter(this);
+    this.controls = new Controls(this);
+    this.links = new Links(this);
+    this.traffic = new Traffic(this);
+
     for (const setting of Object.keys(GUARD_SETTINGS) as (keyof GuardSettings)[]) {
       if (transmit[setting] !== undefined) this.guard.configure(setting, transmit[setting]);
     }
+    this.links.listening = config.modem !== undefined && checkedSettings(config.modem).listen === true;
+    for (const profile of Object.values(profiles)) profileSettings(this, profile);
     this.forwardEvents();
-  }
-
-  get radio(): Slot | undefined {
-    return this.slots.find((slot) => slot.role === 'radio');
-  }
-
-  get modem(): Slot | undefined {
-    return this.slots.find((slot) => slot.role === 'modem');
   }
 
   get status(): StationStatus {
@@ -99,16 +119,10 @@ export class Station extends EventEmitter<StationEvents> {
   }
 
   /** @param name identifies the connection in the log and the status */
-  connect(name: string): Client {
-    const client: Client = new Client(name, {
-      clock: this.clock,
-      busy: () => this.slots.some((slot) => slot.writes.busy),
-      left: (oneShot) => {
-        this.clients.delete(client);
-        this.guard.ownerLeft(client, oneShot);
-      },
-    });
+  connect(name: string, { readOnly = false } = {}): Client {
+    const client = new Client(this, name, readOnly);
     this.clients.add(client);
+    this.emit('change');
     return client;
   }
 
@@ -117,28 +131,55 @@ export class Station extends EventEmitter<StationEvents> {
     this.slots[0]?.requireReadable();
   }
 
+  /** Throws if the dial may not move there now. Without a tuning, it is the mode that changes. */
+  permitDialChange(tuning?: Tuning): void {
+    this.links.requireNone('retuning');
+    if (tuning && this.guard.keyed) this.transmitter.requirePermitted(tuning);
+  }
+
+  /** Logs a failure that no reply carries, and tells subscribers. */
+  fail(error: RigportError, level: LogLevel = 'warn'): void {
+    this.log(level, error.message);
+    this.emit('failure', error);
+  }
+
   /** Unkeys and closes the devices. */
   async close(): Promise<void> {
     await within(this.clock, FINAL_UNKEY_LIMIT_MS, this.guard.close(), ignore);
+    if (this.config.radio?.path === VIA_MODEM) await this.radio?.close();
     await Promise.all(this.slots.map((slot) => slot.close()));
   }
 
-  private permitDialChange(tuning?: Tuning): void {
-    if (tuning && this.guard.keyed) this.transmitter.requirePermitted(tuning);
+  private createSlot(role: Role, config: DeviceConfig): Slot {
+    const { clock, log } = this;
+    const { listen: _keptByStation, ...settings } = checkedSettings(config);
+    const path = config.path === VIA_MODEM ? this.modemPort(role) : config.path;
+    return new Slot(role, { ...config, path, settings }, { clock, log, unlock: this.config.unlock ?? [] });
+  }
+
+  private modemPort(role: Role): (line: LineSettings) => Promise<Transport> {
+    const { modem } = this;
+    const lacking = 'the path "modem" is for a radio wired to a modem that has a secondary port';
+    if (role !== 'radio' || !modem?.description.capabilities.includes('secondaryPort')) {
+      throw new RigportError('invalid-config', lacking);
+    }
+    return async (line) => {
+      const { secondaryPort } = await modem.present();
+      if (!secondaryPort) throw new RigportError('port', lacking);
+      return secondaryPort.open(line);
+    };
   }
 
   private forwardEvents(): void {
     const changed = () => this.emit('change');
-    const failed = (error: RigportError) => {
-      this.log('warn', error.message);
-      this.emit('failure', error);
-    };
+    const failed = (error: RigportError) => this.fail(error);
     for (const slot of this.slots) slot.on('change', changed).on('failure', failed);
     this.guard.on('change', changed).on('failure', failed);
     this.dial.on('change', changed);
-    this.controls.on('setting', (name, value) => {
-      this.emit('setting', name, value);
-      changed();
-    });
+    this.on('setting', changed);
   }
+}
+
+function checkedSettings({ plugin, settings = {} }: DeviceConfig): Record<string, Value> {
+  return parseSettings(deviceSettings(plugin.description), settings);
 }

@@ -28,6 +28,9 @@ export interface StationStatus {
   readonly keyedBy: readonly string[];
   readonly dataMode: string | null;
   readonly link: LinkState['phase'] | null;
+  readonly remoteCall: string | null;
+  /** The modem would answer a call now. */
+  readonly listening: boolean;
   /** Bytes accepted and not yet on the air. */
   readonly txPending: number;
   /** What is still on its way to a device. */
@@ -35,19 +38,19 @@ export interface StationStatus {
   readonly devices: readonly DeviceStatus[];
 }
 
-function deviceStatus({ role, description, config, device, lastError }: Slot): DeviceStatus {
+function deviceStatus({ role, description, device, lastError }: Slot, path: unknown): DeviceStatus {
   return {
     role,
     model: description.model,
-    path: typeof config.path === 'string' ? config.path : null,
+    path: typeof path === 'string' ? path : null,
     online: device !== undefined,
     identity: device?.status.state.identity ?? null,
     lastError: lastError?.message ?? null,
   };
 }
 
-export function stationStatus({ name, slots, modem, dial, guard, controls }: Station): StationStatus {
-  const devices = slots.map(deviceStatus);
+export function stationStatus({ name, config, slots, dial, guard, links, traffic }: Station): StationStatus {
+  const devices = slots.map((slot) => deviceStatus(slot, config[slot.role]?.path));
   return {
     name,
     online: devices.every((device) => device.online),
@@ -58,9 +61,11 @@ export function stationStatus({ name, slots, modem, dial, guard, controls }: Sta
     passbandHz: dial.mode?.passbandHz ?? null,
     ptt: guard.keyed,
     keyedBy: guard.owners.map((owner) => owner.name),
-    dataMode: controls.find('settings', 'dataMode') ? (controls.value('dataMode')?.toString() ?? null) : null,
-    link: modem?.device?.link?.state.phase ?? null,
-    txPending: modem?.device?.txData?.pendingBytes ?? 0,
+    dataMode: traffic.dataMode ?? null,
+    link: links.state?.phase ?? null,
+    remoteCall: (links.active ? links.state?.remoteCall : undefined) ?? null,
+    listening: links.state?.listening ?? false,
+    txPending: traffic.pendingBytes,
     pending: slots.flatMap((slot) => slot.writes.pendingNames),
     devices,
   };

@@ -1,63 +1,110 @@
 import {
   describeRanges,
+  ignore,
   inRanges,
+  isRigportError,
   requireTransmittable,
   RigportError,
   transmitFrequencyHz,
   type Device,
   type Tuning,
 } from '@rigport/core';
-import type { TransmitConfig } from './config.js';
-import type { Dial } from './dial.js';
-import type { Owner, TransmitGuard } from './guard.js';
+import type { Client } from './client.js';
 import type { Slot } from './slot.js';
+import type { Station } from './station.js';
 
-/** Gets a station ready to transmit: the dial settled and permitted, and the guard on watch. */
+/** What has been done for the transmission under way. */
+interface Preparation {
+  readonly signal: AbortSignal;
+  /** The dial is checked once: doing it for each piece of text would take a Skanti off the air. */
+  dialChecked?: true;
+  /** Who the radio is keyed for, if by command. */
+  radioKeyedFor?: 'ptt' | 'modem';
+}
+
+/** A transmission that outlasts the call that starts it. */
+export interface Sending {
+  /** The device's driver has it. */
+  readonly accepted: Promise<void>;
+  /** It has all been on the air. */
+  readonly sent: Promise<void>;
+}
+
+/** Gets a station ready to transmit: the dial settled and permitted, the radio willing, and the guard on watch. */
 export class Transmitter {
-  constructor(
-    private readonly slots: readonly Slot[],
-    private readonly dial: Dial,
-    private readonly guard: TransmitGuard,
-    private readonly config: TransmitConfig,
-  ) {}
+  private preparation?: Preparation;
+  private modemRequests = 0;
+
+  constructor(private readonly station: Station) {
+    const { radio, modem, dial } = station;
+    radio?.on('change', () => this.keepRadioWilling(radio));
+    modem?.on('change', () => this.unkeyRadioAfterModem());
+    dial.on('change', () => this.stopIfDialStrayed());
+  }
 
   /** The device that PTT goes to: the radio if it can be keyed, else the modem. */
   get keyer(): Slot | undefined {
-    return this.slots.find((slot) => slot.description.capabilities.includes('ptt'));
+    return this.station.slots.find((slot) => slot.description.capabilities.includes('ptt'));
   }
 
-  key(owner: Owner): Promise<void> {
-    const { keyer } = this;
+  get modemActive(): boolean {
+    return this.modemRequests > 0 || this.station.modem?.device?.status.state.transmitting === true;
+  }
+
+  key(client: Client, keyer = this.keyer): Promise<void> {
     if (!keyer) throw new RigportError('unsupported', 'this station has no PTT');
-    const keyed = this.start(owner, keyer, 'PTT', async (device) => device.ptt?.set(true));
+    this.station.links.requireNone('PTT');
+    const keyed = this.start(client, keyer, 'PTT', async (device) => {
+      if (keyer.role === 'radio' && this.preparation) this.preparation.radioKeyedFor = 'ptt';
+      await device.ptt?.set(true);
+    });
     // Being overtaken by an unkey leaves things as asked.
     return keyed.catch((error: unknown) => {
-      if (!(error instanceof RigportError && error.code === 'cancelled')) throw error;
+      if (!isRigportError(error, 'cancelled')) throw error;
     });
   }
 
   /** Runs something that transmits, after every earlier write. Throws at once if it can be seen to be forbidden. */
   start<Result>(
-    owner: Owner,
+    client: Client,
     slot: Slot,
     what: string,
     run: (device: Device) => Promise<Result>,
   ): Promise<Result> {
-    this.requirePermitted(this.dial.tuning);
-    return this.guard.transmit(owner, what, (signal) =>
-      slot.write({ name: what, kind: 'key-up' }, async (device) => {
-        await this.guard.unkeysDone();
-        await this.checkFrequency(device);
-        signal.throwIfAborted();
-        return run(device);
-      }),
-    );
+    return this.guarded(client, slot, what, (signal) => this.enqueue(slot, what, signal, run));
+  }
+
+  /** As `start`, for what goes on for long: later writes wait only until the driver has it. */
+  begin(client: Client, slot: Slot, what: string, run: (device: Device) => Promise<void>): Sending {
+    let accepted = Promise.resolve();
+    const sent = this.guarded(client, slot, what, (signal) => {
+      const handedOver = this.enqueue(slot, what, signal, (device) => {
+        const work = run(device);
+        work.catch(ignore);
+        return Promise.resolve({ work });
+      });
+      accepted = handedOver.then(ignore);
+      accepted.catch(ignore);
+      return handedOver.then(({ work }) => work);
+    });
+    return { accepted, sent };
+  }
+
+  /** Why the station may not transmit on that tuning, if it may not. */
+  objection(tuning: Tuning): RigportError | undefined {
+    try {
+      this.requirePermitted(tuning);
+      return undefined;
+    } catch (error) {
+      return error as RigportError;
+    }
   }
 
   requirePermitted(tuning: Tuning): void {
-    const { ranges } = this.config;
-    const frequencyHz = transmitFrequencyHz(this.dial.spec, tuning);
-    requireTransmittable(this.dial.spec, tuning);
+    const { spec } = this.station.dial;
+    const ranges = this.station.config.transmit?.ranges;
+    const frequencyHz = transmitFrequencyHz(spec, tuning);
+    requireTransmittable(spec, tuning);
     if (!ranges || (frequencyHz > 0 && inRanges(frequencyHz, ranges))) return;
     const where = frequencyHz > 0 ? `${frequencyHz} Hz` : 'an unknown frequency';
     throw new RigportError(
@@ -66,7 +113,84 @@ export class Transmitter {
     );
   }
 
-  private async checkFrequency(device: Device): Promise<void> {
-    if (this.config.ranges && device.frequency) this.requirePermitted(await this.dial.ascertain(device));
+  private guarded<Result>(
+    client: Client,
+    slot: Slot,
+    what: string,
+    work: (signal: AbortSignal) => Promise<Result>,
+  ) {
+    const { guard, dial, links, radio } = this.station;
+    client.requireWritable();
+    links.requireAccess(client);
+    radio?.requireNotAway();
+    slot.requireNotAway();
+    slot.writes.requireRoom();
+    this.requirePermitted(dial.tuning);
+    return guard.transmit(client, what, (signal) => {
+      const verdict = work(signal);
+      if (slot.role === 'radio') return verdict;
+      this.modemRequests++;
+      return verdict.finally(() => {
+        this.modemRequests--;
+        this.unkeyRadioAfterModem();
+      });
+    });
+  }
+
+  private enqueue<Result>(
+    slot: Slot,
+    what: string,
+    signal: AbortSignal,
+    run: (device: Device) => Promise<Result>,
+  ) {
+    if (this.preparation?.signal !== signal) this.preparation = { signal };
+    const { preparation } = this;
+    const { radio } = this.station;
+    const write = { name: what, kind: 'key-up' } as const;
+    const radioReady =
+      radio && radio !== slot && radio.write(write, (device) => this.readyForModem(device, preparation));
+    return slot.write(write, async (device) => {
+      await (radioReady || this.checkDial(device, preparation));
+      signal.throwIfAborted();
+      return run(device);
+    });
+  }
+
+  private async checkDial(device: Device, preparation: Preparation): Promise<void> {
+    const { guard, dial, config } = this.station;
+    await guard.unkeysDone();
+    if (preparation.dialChecked || !config.transmit?.ranges || !device.frequency) return;
+    this.requirePermitted(await dial.ascertain(device));
+    preparation.dialChecked = true;
+  }
+
+  private async readyForModem(radio: Device, preparation: Preparation): Promise<void> {
+    await this.checkDial(radio, preparation);
+    preparation.signal.throwIfAborted();
+    // A link turns round many times a second, which no command can follow: a radio held keyed would be deaf.
+    const keysByCommand = this.station.config.transmit?.keyRadio && !this.station.links.active;
+    if (!keysByCommand || !radio.ptt) return radio.release?.();
+    if (preparation.radioKeyedFor) return;
+    preparation.radioKeyedFor = 'modem';
+    await radio.ptt.set(true);
+  }
+
+  /** A command to the radio in the middle of the modem's transmission must not keep its PTT line cut off. */
+  private keepRadioWilling({ device, writes }: Slot): void {
+    if (this.modemActive && !writes.busy) device?.release?.().catch(ignore);
+  }
+
+  private unkeyRadioAfterModem(): void {
+    const { preparation } = this;
+    if (preparation?.radioKeyedFor !== 'modem' || preparation.signal.aborted || this.modemActive) return;
+    preparation.radioKeyedFor = undefined;
+    if (this.station.radio) this.station.guard.stop(this.station.radio).catch(ignore);
+  }
+
+  /** Clients can't move the dial out of the ranges during a transmission, but the operator's hand can. */
+  private stopIfDialStrayed(): void {
+    const { guard, dial, config } = this.station;
+    const objection = config.transmit?.ranges && guard.watching && this.objection(dial.tuning);
+    if (objection) guard.release(objection.message).catch(ignore);
   }
 }

@@ -50,6 +50,23 @@ export class WriteQueue {
     return entry.verdict.promise as Promise<Result>;
   }
 
+  requireRoom(): void {
+    if (this.entries.length < MAX_WAITING_WRITES) return;
+    throw new RigportError('limit', `${MAX_WAITING_WRITES} commands already wait for the device`);
+  }
+
+  /** Resolves when all that is queued now has settled. */
+  async done(): Promise<void> {
+    await this.entries.at(-1)?.verdict.promise.catch(ignore);
+  }
+
+  /** Settles when all but the key-ups have, with the first failure. */
+  async settingsDone(): Promise<void> {
+    await Promise.all(
+      this.entries.filter(({ write }) => write.kind !== 'key-up').map(({ verdict }) => verdict.promise),
+    );
+  }
+
   cancelKeyUps(reason: RigportError): void {
     const waiting = this.entries.splice(1);
     for (const entry of waiting) {
@@ -66,9 +83,7 @@ export class WriteQueue {
   }
 
   private append(write: Write<unknown>): Entry {
-    if (this.entries.length >= MAX_WAITING_WRITES) {
-      throw new RigportError('limit', `${MAX_WAITING_WRITES} commands already wait for the device`);
-    }
+    this.requireRoom();
     const entry = { write, verdict: deferred<unknown>() };
     // `changed` hears of every failure, so one that no caller waits for is not lost.
     entry.verdict.promise.catch(ignore);

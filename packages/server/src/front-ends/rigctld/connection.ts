@@ -1,28 +1,25 @@
 import type { Duplex } from 'node:stream';
 import type { Timer } from '@rigport/core';
-import { isWebRequest } from '../foreign.js';
+import type { Peer } from '../peer.js';
 import { Interpreter } from './interpreter.js';
-import { MAX_LINE_BYTES } from './lines.js';
+import { MAX_LINE_BYTES } from '../lines.js';
 import { isLonePoll } from './parser.js';
 import type { Session } from './session.js';
 import { subscribe } from './subscription.js';
 
 /** Past this, the socket is not read until the commands before have run. */
 const MAX_UNREAD_INPUT_BYTES = 4 * MAX_LINE_BYTES;
-/** Replies wait for a client that does not read them. Events can't, so past this a subscriber is dropped. */
-export const MAX_UNSENT_OUTPUT_BYTES = 1024 * 1024;
 /** After this many commands in a row, other clients get their turn. */
 const COMMANDS_PER_TURN = 256;
 const LONE_POLL_MS = 100;
 /** How long a command may go on waiting, after its client has stopped sending, before the client counts as gone. */
 const FAREWELL_MS = 300;
-const SNIFFED_BYTES = 16;
 
 /** One client's socket: keeps replies in order, holds the limits, and tells the station when the client has gone. */
 export class Connection {
   private readonly session: Session;
   private readonly interpreter: Interpreter;
-  private firstBytes = '';
+  private readonly socket: Duplex;
   private waiting = false;
   private inputEnded = false;
   private saidGoodbye = false;
@@ -32,18 +29,24 @@ export class Connection {
   private unsubscribe?: () => void;
 
   constructor(
-    private readonly socket: Duplex,
-    start: Pick<Session, 'station' | 'client' | 'memory' | 'vfoMode'>,
+    private readonly peer: Peer,
+    options: Pick<Session, 'memory' | 'vfoMode' | 'readPosition'>,
   ) {
+    const { socket, station, client } = peer;
+    this.socket = socket;
     this.session = {
-      ...start,
+      ...options,
+      station,
+      client,
       vfo: 'A',
       lastError: '',
       subscribe: () => void (this.subscribing = true),
       quit: () => void (this.saidGoodbye = true),
     };
     this.interpreter = new Interpreter(this.session);
-    socket.on('data', (bytes: Buffer) => this.receive(bytes.toString('latin1')));
+    socket.on('data', (bytes: Buffer) =>
+      peer.dropIfBrowser(bytes) ? this.finish() : this.receive(bytes.toString('latin1')),
+    );
     socket.on('drain', () => this.pump());
     socket.on('end', () => {
       // An orderly end completes the last line. After a reset, half a line may be half a frequency.
@@ -58,11 +61,6 @@ export class Connection {
 
   private receive(bytes: string): void {
     if (this.finished) return;
-    if (this.firstBytes.length < SNIFFED_BYTES) {
-      this.firstBytes += bytes.slice(0, SNIFFED_BYTES);
-      if (isWebRequest(this.firstBytes))
-        return this.drop('it is a web browser, and this port speaks rigctld');
-    }
     this.timer?.cancel();
     this.interpreter.input.push(bytes);
     if (this.interpreter.input.length > MAX_UNREAD_INPUT_BYTES) this.socket.pause();
@@ -118,17 +116,9 @@ export class Connection {
     this.timer = this.session.station.clock.after(LONE_POLL_MS, () => this.receive('\n'));
   }
 
+  /** Deferred, so that an event never comes before the reply to an earlier command. */
   private sendEvent(line: string): void {
-    if (this.socket.writableLength > MAX_UNSENT_OUTPUT_BYTES) return this.drop('it does not read its events');
-    // Deferred, so that an event never comes before the reply to an earlier command.
-    queueMicrotask(() => this.socket.writable && this.socket.write(line));
-  }
-
-  private drop(reason: string): void {
-    if (!this.socket.destroyed)
-      this.session.station.log('warn', `dropping ${this.session.client.name}: ${reason}`);
-    this.socket.destroy();
-    this.finish();
+    queueMicrotask(() => this.peer.send(line));
   }
 
   private finish(): void {
@@ -137,7 +127,6 @@ export class Connection {
     this.session.client.inputEnded();
     this.session.client.leave({ saidGoodbye: this.saidGoodbye });
     // A subscriber that has only stopped sending, as `echo '\subscribe' | nc` does, is still listening.
-    if (this.socket.writable && (this.saidGoodbye || !this.unsubscribe))
-      this.socket.end(() => this.socket.destroy());
+    if (this.saidGoodbye || !this.unsubscribe) this.peer.end();
   }
 }

@@ -18,3 +18,14 @@ function escapeCharacter(character: string): string {
 export function escapeText(text: string): string {
   return text.replace(NEEDS_ESCAPE, escapeCharacter);
 }
+
+/** As `escapeText`, in ASCII alone. */
+export function escapeBytes(bytes: Buffer): string {
+  return bytes.toString('latin1').replace(/[^ -[\]-~]/g, escapeCharacter);
+}
+
+/** JSON in ASCII alone, so that nothing from the air can steer a terminal. */
+export function jsonLine(value: unknown): string {
+  const escape = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(/[^ -~]/g, escape);
+}

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { skantiRig } from '../../station/rig.fixture.js';
-import { parseFrequencyHz } from './arguments.js';
+import { parseFrequencyHz } from '../../frequency-text.js';
 import { COMMANDS } from './commands/index.js';
-import { MAX_UNSENT_OUTPUT_BYTES } from './connection.js';
-import { MAX_LINE_BYTES } from './lines.js';
+import { MAX_UNSENT_OUTPUT_BYTES } from '../peer.js';
+import { MAX_LINE_BYTES } from '../lines.js';
 
 const OK = 'RPRT 0\n';
 

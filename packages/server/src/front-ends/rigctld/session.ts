@@ -17,6 +17,8 @@ export interface Session {
   vfo: Vfo;
   /** Why the last command that failed did, since `RPRT` carries only a number. */
   lastError: string;
+  /** How far `\read_text` has got in what the station has received. */
+  readPosition: number;
   subscribe(): void;
   quit(): void;
 }

@@ -1,9 +1,10 @@
 import type { RigportError, Value } from '@rigport/core';
 import type { Station } from '../../station/station.js';
+import { jsonLine } from './escapes.js';
 
 /** Sends one line of JSON for each thing that happens on the station. Returns the function that ends it. */
 export function subscribe(station: Station, send: (line: string) => void): () => void {
-  const line = (event: string, facts: object) => `${JSON.stringify({ event, ...facts })}\n`;
+  const line = (event: string, facts: object) => `${jsonLine({ event, ...facts })}\n`;
   let lastStatus = line('status', station.status);
   let checkDue = false;
   let ended = false;
@@ -22,9 +23,11 @@ export function subscribe(station: Station, send: (line: string) => void): () =>
   const setting = (name: string, value?: Value) => send(line('setting', { name, value: value ?? null }));
   const failure = ({ code, message }: RigportError) => send(line('error', { code, error: message }));
 
-  station.on('change', change).on('setting', setting).on('failure', failure);
+  const received = (bytes: Uint8Array) => send(line('text', { text: Buffer.from(bytes).toString('latin1') }));
+
+  station.on('change', change).on('setting', setting).on('failure', failure).on('received', received);
   return () => {
     ended = true;
-    station.off('change', change).off('setting', setting).off('failure', failure);
+    station.off('change', change).off('setting', setting).off('failure', failure).off('received', received);
   };
 }

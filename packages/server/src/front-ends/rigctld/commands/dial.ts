@@ -1,7 +1,8 @@
 import { fitFrequency, fitMode, RigportError } from '@rigport/core';
 import type { Vfo } from '../../../station/dial.js';
 import type { Station } from '../../../station/station.js';
-import { parseFrequencyHz, parsePassband, parseSwitch, parseVfo, VFO_CHOICES } from '../arguments.js';
+import { parseFrequencyHz } from '../../../frequency-text.js';
+import { parsePassband, parseSwitch, parseVfo, VFO_CHOICES } from '../arguments.js';
 import type { Call, Command, Values } from '../command.js';
 
 /** Claiming a mode would keep WSJT-X from setting the one that it needs. */

@@ -3,6 +3,7 @@ import { ABSENT_COMMANDS } from './absent.js';
 import { DIAL_COMMANDS } from './dial.js';
 import { INFORMATION_COMMANDS } from './information.js';
 import { LEVEL_COMMANDS } from './levels.js';
+import { MODEM_COMMANDS } from './modem.js';
 import { STATION_COMMANDS } from './station.js';
 import { TRANSMIT_COMMANDS } from './transmit.js';
 
@@ -24,6 +25,7 @@ export const COMMANDS: readonly Command[] = [
   ...DIAL_COMMANDS,
   ...TRANSMIT_COMMANDS,
   ...LEVEL_COMMANDS,
+  ...MODEM_COMMANDS,
   ...STATION_COMMANDS,
   ...INFORMATION_COMMANDS,
   HELP,

@@ -20,7 +20,7 @@ import {
   vfoOperationNames,
   type BoundControl,
   type ControlKind,
-} from '../hamlib-controls.js';
+} from '../../hamlib-controls.js';
 
 const FRACTION = { type: 'number', minimum: 0, maximum: 1 } as const;
 const COUNT = { type: 'integer', minimum: 0 } as const;
@@ -142,6 +142,7 @@ export const LEVEL_COMMANDS: readonly Command[] = [
     arguments: ['CHANNEL'],
     available: hasMemories,
     run({ session, station }, channel) {
+      session.client.requireWritable();
       const action = Object.entries(vfoActions(station)).find(([name]) =>
         MEMORY_OPERATIONS.includes(name),
       )?.[1];

@@ -1,12 +1,12 @@
 import type { Json } from '@rigport/core';
 import type { Command } from '../command.js';
-import { escapeText, unescapeText } from '../escapes.js';
+import { escapeText, jsonLine, unescapeText } from '../escapes.js';
 
 /** Always one line. */
 function format(value: Json | undefined): string {
   if (value === undefined || value === null) return 'unknown';
   if (typeof value === 'boolean') return value ? '1' : '0';
-  return typeof value === 'object' ? JSON.stringify(value) : escapeText(String(value));
+  return typeof value === 'object' ? jsonLine(value) : escapeText(String(value));
 }
 
 /** Words, of which one in double quotes may hold blanks. */
@@ -28,7 +28,7 @@ export const STATION_COMMANDS: readonly Command[] = [
     help: 'The whole state, as one line of JSON',
     noVfo: true,
     labels: ['Status'],
-    run: ({ station }) => [JSON.stringify(station.status)],
+    run: ({ station }) => [jsonLine(station.status)],
   },
   {
     name: 'subscribe',
@@ -49,7 +49,7 @@ export const STATION_COMMANDS: readonly Command[] = [
     arguments: ['NAME', 'VALUE'],
     restOfLine: 'required',
     noVfo: true,
-    choices: ({ controls }) => controls.settingNames,
+    choices: ({ controls }) => Object.keys(controls.settingTable),
     run({ session, station }, name, value) {
       const text = unescapeText(value.trim().replace(/^"(.*)"$/, '$1'));
       return session.client.answer(() => station.controls.set(name, text));
@@ -61,7 +61,7 @@ export const STATION_COMMANDS: readonly Command[] = [
     arguments: ['NAME'],
     noVfo: true,
     labels: ['Value'],
-    choices: ({ controls }) => [...controls.settingNames, ...controls.list('readings').keys()],
+    choices: ({ controls }) => [...Object.keys(controls.settingTable), ...controls.list('readings').keys()],
     run: async ({ station }, name) => [format(await station.controls.get(name))],
   },
   {
@@ -71,7 +71,7 @@ export const STATION_COMMANDS: readonly Command[] = [
     restOfLine: 'optional',
     noVfo: true,
     form: 'reported',
-    choices: ({ controls }) => [...controls.list('actions').keys()],
+    choices: ({ controls }) => Object.keys(controls.actionTable),
     async run({ session, station }, name, rest) {
       const result = await station.controls.run(session.client, name, splitWords(rest));
       return result === undefined ? undefined : [format(result)];

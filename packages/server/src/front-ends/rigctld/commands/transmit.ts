@@ -1,6 +1,6 @@
 import { parseValue, RigportError } from '@rigport/core';
 import type { Station } from '../../../station/station.js';
-import { parseFrequencyHz } from '../arguments.js';
+import { parseFrequencyHz } from '../../../frequency-text.js';
 import type { Command } from '../command.js';
 
 /** 1 is any input, 2 the microphone and 3 the data socket. No device here tells them apart. */
@@ -25,9 +25,7 @@ export const TRANSMIT_COMMANDS: readonly Command[] = [
     arguments: ['PTT'],
     run({ session: { client }, station }, ptt) {
       const keyed = parseValue('PTT', PTT, ptt) > 0;
-      return client.answer(() =>
-        keyed ? station.transmitter.key(client) : station.guard.release(`T 0 from ${client.name}`),
-      );
+      return client.answer(() => (keyed ? station.transmitter.key(client) : client.stop()));
     },
   },
   {

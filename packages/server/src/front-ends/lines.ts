@@ -1,17 +1,9 @@
-import { isUtf8 } from 'node:buffer';
+import { decodeText } from '../station/text-stream.js';
 
 export const MAX_LINE_BYTES = 64 * 1024;
 const LINE_END = /[\r\n]/g;
-const NOT_ASCII = /[\x80-\xff]/;
 
 export const TOO_LONG = Symbol('too long');
-
-/** UTF-8 where it is valid, and otherwise Latin-1, which an old terminal sends. */
-function decode(bytes: string): string {
-  if (!NOT_ASCII.test(bytes)) return bytes;
-  const buffer = Buffer.from(bytes, 'latin1');
-  return isUtf8(buffer) ? buffer.toString() : bytes;
-}
 
 /** Cuts a byte stream into lines at CR or LF. */
 export class LineBuffer {
@@ -44,7 +36,7 @@ export class LineBuffer {
 
       this.bytes = end === undefined ? '' : this.bytes.slice(end + 1);
       this.skipping = end === undefined;
-      if (!wasSkipping) return tooLong ? TOO_LONG : decode(line);
+      if (!wasSkipping) return tooLong ? TOO_LONG : decodeText(line);
       if (this.skipping) return undefined;
     }
   }

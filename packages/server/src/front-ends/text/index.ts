@@ -1,0 +1,26 @@
+import { ignore } from '@rigport/core';
+import type { FrontEnd } from '../front-end.js';
+import { Peer } from '../peer.js';
+
+async function converse(peer: Peer): Promise<void> {
+  const { station, socket, client } = peer;
+  const forward = (bytes: Uint8Array) => peer.send(bytes);
+  station.on('received', forward);
+  socket.on('close', () => station.off('received', forward));
+
+  const send = station.traffic.openStream(client);
+  let lastSent: Promise<void> | undefined;
+  await peer.stream(async (bytes) => {
+    const { accepted, sent } = await send(bytes);
+    lastSent = sent;
+    await accepted;
+  });
+  // `nc -N` then exits when its text is out, and one that never had any goes on listening.
+  if (!lastSent) return;
+  await lastSent.catch(ignore);
+  peer.end();
+}
+
+/** What comes in is sent, and what is received goes out. */
+export const serve: FrontEnd = (station, listener) =>
+  listener.tcp((socket, address) => void converse(new Peer(socket, station, listener.client(address))));

@@ -1,0 +1,187 @@
+import {
+  dataKind,
+  ignore,
+  parseValue,
+  RigportError,
+  type Device,
+  type Link,
+  type LinkState,
+  type SettingTable,
+} from '@rigport/core';
+import type { Client } from './client.js';
+import type { Slot } from './slot.js';
+import type { Station } from './station.js';
+
+export const LINK_SETTINGS = {
+  listen: {
+    type: 'boolean',
+    default: false,
+    help: 'Answer calls in the ARQ modes, which makes the station transmit unattended',
+  },
+} as const satisfies SettingTable;
+
+/** What any of the modes could take for a call. The driver has the last word. */
+const CALL = {
+  type: 'string',
+  pattern: '^[A-Z0-9/ ,-]{1,90}$',
+  form: 'a call sign',
+  upperCase: true,
+} as const;
+
+/** ARQ links: who may use one, and whether the station answers calls. */
+export class Links {
+  /** As asked. The modem listens only while its mode and the dial allow it. */
+  listening = false;
+
+  /** Has every link to itself. */
+  private claimant?: Client;
+  private callsWaiting = 0;
+  private dialPermitted = false;
+
+  constructor(private readonly station: Station) {
+    const { modem, dial, radio } = station;
+    modem?.on('open', (device) => this.deviceOpened(device));
+    dial.on('change', () => this.followDial());
+    radio?.on('change', () => this.followDial());
+  }
+
+  get slot(): Slot | undefined {
+    const { modem } = this.station;
+    return modem?.description.capabilities.includes('link') ? modem : undefined;
+  }
+
+  get state(): LinkState | undefined {
+    return this.slot?.device?.link?.state;
+  }
+
+  /** Calling, linked, or about to call. */
+  get active(): boolean {
+    return this.callsWaiting > 0 || (this.state?.phase ?? 'idle') !== 'idle';
+  }
+
+  requireNone(what: string): void {
+    if (this.active)
+      throw new RigportError('rejected', `no ${what} during a link; end it first, or abort it with T 0`);
+  }
+
+  requireAccess(client: Client): void {
+    if (this.active) this.requireUnclaimed(client);
+  }
+
+  /** Reserves links for one client. When it goes, its link ends and listening stops. */
+  claim(client: Client): void {
+    client.requireWritable();
+    this.requireUnclaimed(client);
+    if (this.claimant !== client) this.requireNone('new owner');
+    this.claimant = client;
+  }
+
+  claimedBy(client: Client): boolean {
+    return this.claimant === client;
+  }
+
+  clientLeft(client: Client): void {
+    if (this.claimant !== client) return;
+    this.claimant = undefined;
+    this.listening = false;
+    if (this.active) this.station.guard.release(`${client.name} has gone`).catch(ignore);
+    this.reconcile();
+  }
+
+  /** Resolves when linked. */
+  connect(client: Client, call: string): Promise<void> {
+    const slot = this.requireSlot();
+    const target = parseValue('the call', CALL, call);
+    this.requireUnclaimed(client);
+    this.requireNone('second call');
+    if (this.station.guard.keyed) throw new RigportError('rejected', 'no call while the station transmits');
+    const { sent } = this.station.transmitter.begin(client, slot, `call to ${target}`, async (device) =>
+      linkOf(device).connect(target),
+    );
+    this.callsWaiting++;
+    return sent.finally(() => this.callsWaiting--);
+  }
+
+  /** Sends what is queued first, and resolves when the link has ended. */
+  async disconnect(client: Client): Promise<void> {
+    const slot = this.requireSlot();
+    client.requireWritable();
+    this.requireAccess(client);
+    const { ended } = await slot.write({ name: 'disconnect', kind: 'action' }, (device) =>
+      Promise.resolve({ ended: this.active ? linkOf(device).disconnect() : undefined }),
+    );
+    await ended;
+  }
+
+  /** @param client is unset for the `listen` setting, which belongs to no connection */
+  listen(enabled: boolean, client?: Client): Promise<void> {
+    const slot = this.requireSlot();
+    this.requireUnclaimed(client);
+    const verdict = this.writeListening(slot);
+    this.listening = enabled;
+    return verdict;
+  }
+
+  private requireSlot(): Slot {
+    if (!this.slot) throw new RigportError('unsupported', 'this station has no modem that can make a link');
+    return this.slot;
+  }
+
+  private requireUnclaimed(client?: Client): void {
+    if (this.claimant && this.claimant !== client) {
+      throw new RigportError('rejected', `the link belongs to ${this.claimant.name}`);
+    }
+  }
+
+  private writeListening(slot: Slot): Promise<void> {
+    return slot.write({ name: 'listen', kind: 'value' }, async (device) => {
+      const link = linkOf(device);
+      const modeCanLink = ['link', 'packet'].includes(dataKind(device.settings?.get('dataMode')) ?? '');
+      const wanted = this.listening && this.dialPermitted;
+      if (link.state.listening !== wanted && (modeCanLink || !wanted)) await link.listen(wanted);
+    });
+  }
+
+  private reconcile(): void {
+    const { slot, state, listening } = this;
+    if (slot && state && (listening || state.listening)) this.writeListening(slot).catch(ignore);
+  }
+
+  /** Listening stops as soon as a retune out of the ranges is asked for, and resumes only when one into them is done. */
+  private followDial(): void {
+    const { dial, transmitter, radio, config } = this.station;
+    const onItsWay = radio?.writes.pending('frequency') !== undefined;
+    const unknown = config.transmit?.ranges !== undefined && radio !== undefined && !radio.device;
+    const permitted = !unknown && !transmitter.objection(dial.tuning) && (this.dialPermitted || !onItsWay);
+    if (permitted === this.dialPermitted) return;
+    this.dialPermitted = permitted;
+    this.reconcile();
+  }
+
+  private deviceOpened({ link, settings, status }: Device): void {
+    if (!link) return;
+    const { station } = this;
+    let last = link.state;
+    const changed = (state: LinkState) => {
+      if (state.phase !== last.phase) {
+        const words = [`link ${state.phase}`, state.remoteCall, state.failure && `(${state.failure})`];
+        station.log('info', words.filter(Boolean).join(' '));
+      }
+      last = state;
+      station.emit('link', state);
+      station.emit('change');
+    };
+    link.on('change', changed);
+    status.on('close', (error) => {
+      if (last.phase !== 'idle') changed({ phase: 'idle', listening: false, failure: error?.message });
+    });
+    settings?.on('change', (name) => name === 'dataMode' && this.reconcile());
+    this.followDial();
+    this.reconcile();
+  }
+}
+
+function linkOf({ link }: Device): Link {
+  if (!link) throw new RigportError('unsupported', 'this modem can make no link');
+  return link;
+}

@@ -1,0 +1,58 @@
+import { Air, Bench, ManualClock } from '@rigport/core/testing';
+import { FRONT_ENDS } from '../daemon/front-ends.js';
+import { serveStation, TestPeer } from './rig.fixture.js';
+
+export const OK = 'RPRT 0\n';
+
+/** A clock and an air for several stations to share. `heard` is all that was sent on it. */
+export function newWorld() {
+  const world = { clock: new ManualClock(), air: new Air(), heard: '' };
+  world.air.on('sent', ({ bytes }) => (world.heard += Buffer.from(bytes).toString('latin1')));
+  return world;
+}
+
+/** Starts a front end on in-memory sockets. */
+async function serveFrontEnd(station, name, { readOnly = false } = {}) {
+  const handlers = {};
+  const { serve } = await FRONT_ENDS[name].load();
+  const listener = {
+    tcp: async (accept, which = 'main') => void (handlers[which] = accept),
+    udp: async (receive) => void (handlers.udp = receive),
+    client: (peer) => station.connect(`${name} ${peer}`, { readOnly }),
+    divert: () => false,
+  };
+  await serve(station, listener, {});
+  const replies = [];
+  return {
+    replies,
+    datagram: (text) => handlers.udp(Buffer.from(text, 'latin1'), (reply) => replies.push(reply)),
+    connect(which = 'main') {
+      const peer = new TestPeer(station.clock);
+      handlers[which](
+        peer.socket.on('error', () => undefined),
+        '127.0.0.1:1',
+      );
+      return peer;
+    },
+  };
+}
+
+/** An open station of simulated devices, each given as its plugin. `keyUps` counts the modem's. */
+export async function simulatedStation({ radio, modem, settings, world = newWorld(), ...config }) {
+  const { clock, air } = world;
+  const bench = async (plugin) => plugin && new Bench(plugin, await plugin.loadSimulator(), { clock, air });
+  const benches = { radio: await bench(radio), modem: await bench(modem) };
+  const served = serveStation(clock, {
+    radio: radio && { plugin: radio, path: benches.radio.port.path },
+    modem: modem && { plugin: modem, path: benches.modem.port.path, settings },
+    ...config,
+  });
+  await clock.run(served.station.start());
+  await clock.advance(2000);
+
+  const keyed = () => (benches.modem ?? benches.radio).simulator.observe().transmitting;
+  const frontEnd = (name, options?) => serveFrontEnd(served.station, name, options);
+  const rig = { ...served, world, clock, benches, keyed, frontEnd, keyUps: 0, peer: served.connect() };
+  served.station.modem?.device.status.on('change', ({ transmitting }) => transmitting && rig.keyUps++);
+  return rig;
+}

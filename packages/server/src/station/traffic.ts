@@ -1,0 +1,180 @@
+import {
+  dataKind,
+  ignore,
+  isRigportError,
+  MAX_PENDING_BYTES,
+  RigportError,
+  toRigportError,
+  type Alphabet,
+  type CapabilityName,
+  type ChannelAccess,
+  type DataKind,
+  type Device,
+} from '@rigport/core';
+import type { Client } from './client.js';
+import { ReceivedLog } from './received.js';
+import type { Slot } from './slot.js';
+import type { Station } from './station.js';
+import { TextStream } from './text-stream.js';
+import type { Sending } from './transmitter.js';
+
+/** Makes the bytes to send, once it is known what the modem's mode can carry. */
+export type Content = (alphabet: Alphabet | undefined) => Uint8Array;
+
+const NOTHING: Sending = { accepted: Promise.resolve(), sent: Promise.resolve() };
+
+/** What a station's modem sends and receives: text, Morse and packet frames. */
+export class Traffic {
+  readonly received = new ReceivedLog();
+
+  /** Bytes that wait for the radio, and are not with the modem's driver yet. */
+  private waitingBytes = 0;
+  /** One client's sends keep their order although each first waits for the modem's settings. */
+  private lastAdmission: Promise<unknown> = Promise.resolve();
+  private readonly unaccepted = new Set<Promise<void>>();
+  private readonly unsent = new Set<Promise<void>>();
+  private lastReported?: unknown;
+
+  constructor(private readonly station: Station) {
+    station.modem?.on('open', (device) => this.deviceOpened(device));
+  }
+
+  get pendingBytes(): number {
+    return this.waitingBytes + (this.station.modem?.device?.txData?.pendingBytes ?? 0);
+  }
+
+  get dataMode(): string | undefined {
+    const { controls } = this.station;
+    return controls.find('settings', 'dataMode') && controls.value('dataMode')?.toString();
+  }
+
+  get dataKind(): DataKind | undefined {
+    return dataKind(this.dataMode);
+  }
+
+  has(capability: CapabilityName): boolean {
+    const offered: readonly CapabilityName[] = this.station.modem?.description.capabilities ?? [];
+    return offered.includes(capability);
+  }
+
+  /** Rejects, with nothing sent, if the content can't be. Whatever fails is logged, so a caller may ignore it. */
+  send(client: Client, content: Content): Promise<Sending> {
+    const { releases } = this.station.guard;
+    const admitted = this.lastAdmission.then(async () => {
+      const slot = this.require('txData');
+      await slot.writes.settingsDone();
+      const device = await slot.present();
+      if (this.station.guard.releases !== releases)
+        throw new RigportError('cancelled', 'the transmitter was released');
+      return this.queue(client, slot, content(device.txData?.alphabet));
+    });
+    this.lastAdmission = admitted.catch((error: unknown) => this.report(client, error));
+    return admitted;
+  }
+
+  /** For a source that can't be told of a problem. The function resolves when it may be called again. */
+  openStream(client: Client): (bytes: Uint8Array) => Promise<Sending> {
+    const text = new TextStream((message) => this.station.log('warn', `${client.name}: ${message}`));
+    return (bytes) => this.send(client, (alphabet) => text.encode(bytes, alphabet)).catch(() => NOTHING);
+  }
+
+  /** Puts the modem into CW, where it then stays. */
+  selectMorse(client: Client): void {
+    this.require('morse');
+    client.requireWritable();
+    if (this.dataKind !== 'morse') this.station.controls.set('dataMode', 'cw').catch(ignore);
+  }
+
+  /** Keys the modem until `finish`, so that it idles between characters. */
+  async hold(client: Client): Promise<void> {
+    await this.lastAdmission;
+    await this.station.transmitter.key(client, this.require('ptt'));
+  }
+
+  /** Resolves when all text is sent. `finish` lets go of the modem's key too, where `drain` leaves a held one down. */
+  async waitUntilSent(how: 'drain' | 'finish'): Promise<void> {
+    const slot = this.require('txData');
+    await this.lastAdmission;
+    await Promise.allSettled([...this.unaccepted, slot.writes.done()]);
+    await Promise.all([slot.device?.txData?.[how](), ...this.unsent]);
+    await this.station.guard.unkeysDone();
+  }
+
+  sendFrame(client: Client, frame: Uint8Array): Promise<void> {
+    return this.station.transmitter.start(client, this.require('packet'), 'packet', async ({ packet }) =>
+      packet?.send(frame),
+    );
+  }
+
+  configureChannel(access: ChannelAccess): Promise<void> {
+    const write = { name: Object.keys(access).join(), kind: 'value' } as const;
+    return this.require('packet').write(write, async ({ packet }) => packet?.configure(access));
+  }
+
+  private require(capability: CapabilityName): Slot {
+    const { modem } = this.station;
+    if (modem && this.has(capability)) return modem;
+    throw new RigportError('unsupported', `this station has no modem with the ${capability} capability`);
+  }
+
+  private queue(client: Client, slot: Slot, bytes: Uint8Array): Sending {
+    if (bytes.length === 0) return NOTHING;
+    this.requireRoute();
+    if (this.pendingBytes + bytes.length > MAX_PENDING_BYTES) {
+      throw new RigportError('limit', `the transmit queue is full (${MAX_PENDING_BYTES} bytes)`);
+    }
+    let waiting = bytes.length;
+    const handedOver = () => {
+      this.waitingBytes -= waiting;
+      waiting = 0;
+    };
+    const sending = this.station.transmitter.begin(client, slot, 'text', async ({ txData }) => {
+      handedOver();
+      await txData?.send(bytes);
+    });
+    this.waitingBytes += waiting;
+    track(this.unaccepted, sending.accepted.finally(handedOver));
+    track(this.unsent, sending.sent);
+    sending.sent.catch((error: unknown) => this.report(client, error));
+    this.station.emit('change');
+    return sending;
+  }
+
+  /** The driver would refuse these too, but perhaps too late for the reply. */
+  private requireRoute(): void {
+    const { dataKind: kind, dataMode = '' } = this;
+    if (kind === 'audio') throw new RigportError('rejected', `the data mode ${dataMode} carries no text`);
+    if (kind === 'link' && !this.station.links.active) {
+      throw new RigportError('rejected', `in the data mode ${dataMode}, text needs a link; connect first`);
+    }
+  }
+
+  /** All pieces of one transmission fail with one error, which is reported once. */
+  private report(client: Client, failure: unknown): void {
+    if (failure === this.lastReported) return;
+    this.lastReported = failure;
+    const { code, message } = toRigportError(failure);
+    const error = new RigportError(code, `text from ${client.name}: ${message}`);
+    this.station.fail(error, isRigportError(failure, 'cancelled') ? 'info' : 'warn');
+  }
+
+  private deviceOpened({ txData, rxData, packet }: Device): void {
+    const { station } = this;
+    txData?.on('sent', (bytes) => {
+      station.guard.extend();
+      station.emit('sent', bytes);
+      station.emit('change');
+    });
+    rxData?.on('data', (bytes) => {
+      if (station.links.state?.phase === 'connected') station.guard.extend();
+      this.received.append(bytes);
+      station.emit('received', bytes);
+    });
+    packet?.on('frame', (frame) => station.emit('frame', frame));
+  }
+}
+
+function track(set: Set<Promise<void>>, work: Promise<void>): void {
+  set.add(work);
+  work.finally(() => set.delete(work)).catch(ignore);
+}
