@@ -1,8 +1,14 @@
 import { CONTRACT_VERSION, type Plugin } from '@rigport/core';
-import { description } from './description.js';
-import { Skanti } from './driver.js';
+import { description } from './control-unit/description.js';
+import { Skanti } from './control-unit/driver.js';
+import { description as tuDescription } from './transceiver-unit/description.js';
+import { SkantiTu } from './transceiver-unit/driver.js';
 
-export type { Skanti };
+export type { Configuration } from './common/configuration.js';
+export type { MeterReading } from './control-unit/responses.js';
+export type { SkantiSettings } from './control-unit/settings.js';
+export type { SkantiTuSettings } from './transceiver-unit/driver.js';
+export type { Skanti, SkantiTu };
 
 export const skanti: Plugin<Skanti> = {
   contractVersion: CONTRACT_VERSION,
@@ -11,5 +17,15 @@ export const skanti: Plugin<Skanti> = {
   async loadSimulator() {
     const { SkantiSimulator } = await import('./simulator/index.js');
     return (context) => new SkantiSimulator(context);
+  },
+};
+
+export const skantiTu: Plugin<SkantiTu> = {
+  contractVersion: CONTRACT_VERSION,
+  description: tuDescription,
+  open: (transport, context) => SkantiTu.open(transport, context),
+  async loadSimulator() {
+    const { SkantiTuSimulator } = await import('./simulator/index.js');
+    return (context) => new SkantiTuSimulator(context);
   },
 };

@@ -1,19 +1,32 @@
 import type { Timer } from '@rigport/core';
 import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
-import { Radio } from './radio.js';
+import { Keyboard, type KeyboardOptions } from './keyboard.js';
+import { bfoDigits, Radio, TUNING_MS, type HardwareOptions } from './radio.js';
 import { RemotePort } from './remote-port.js';
+import { stateReport, statusCharacters } from './reports.js';
 
 const [SOH, STX, ETX, EOT, DLE, CAN, RESET] = ['\x01', '\x02', '\x03', '\x04', '\x10', '\x18', '!'];
 const RESET_MS = 3000;
 const PRIORITY_MS = 5000;
 const REMOTE_BUFFER_LENGTH = 2;
+const SELF_TESTS = ['01', '02', '03'];
+const SELF_TEST_MS = 3000;
 
-/**
- * The CU8000R: its link states, priority and resets (§4.1, §5). The manual does not say that a key drops when
- * priority does, so here it stays down: a driver must not count on that.
- */
+export interface SkantiSimulatorOptions extends HardwareOptions, KeyboardOptions {
+  /** 92 answers `)`. The manual's, and the default, is 80. */
+  readonly software?: 80 | 92;
+  /** The manual does not say. By default the key stays down, so that no driver can count on it. */
+  readonly keyDropsWithPriority?: boolean;
+  /** Whether a tuning that is broken off by TX OFF still ends in `>`. */
+  readonly reportsBrokenTuning?: boolean;
+  /** Makes it neglect `(`. */
+  readonly withoutConfiguration?: boolean;
+}
+
+/** The CU8000R: its link states, priority, resets and responses (§4.1, §4.5, §4.6, §5). */
 export class SkantiSimulator implements Simulator {
   readonly radio: Radio;
+  readonly keyboard: Keyboard;
   priority: 'local' | 'remote' = 'local';
   link: 'resetting' | 'disabled' | 'enabled' | 'commands' = 'disabled';
   resets = 0;
@@ -22,10 +35,24 @@ export class SkantiSimulator implements Simulator {
   /** Present while the operator is in the middle of an entry: the remote characters that wait for its end. */
   private heldBack?: string[];
   private timer?: Timer;
+  /** Of the tuning or self-test under way. */
+  private jobTimer?: Timer;
 
-  constructor(private readonly context: SimulatorContext) {
-    this.radio = new Radio(context.violation);
+  constructor(
+    private readonly context: SimulatorContext,
+    private readonly options: SkantiSimulatorOptions = {},
+  ) {
+    this.radio = new Radio(options);
     this.port = new RemotePort(context);
+    this.keyboard = new Keyboard(this.radio, options, {
+      say: (text) => this.priority === 'remote' && this.port.say(text),
+      violation: context.violation,
+      startTuning: () => this.startTuning(),
+    });
+  }
+
+  get readingOut(): boolean {
+    return this.port.readingOut;
   }
 
   observe(): Observation {
@@ -36,10 +63,17 @@ export class SkantiSimulator implements Simulator {
   /** The operator's keys, by their remote codes. They do nothing under remote priority. */
   pressOnPanel(keys: string): void {
     if (this.priority === 'remote' || this.link === 'resetting') return;
-    for (const key of keys) this.radio.press(key);
+    for (const key of keys) this.press(key);
     const waiting = this.heldBack ?? [];
-    this.heldBack = this.radio.syntaxOpen ? waiting : undefined;
+    this.heldBack = this.keyboard.syntaxOpen ? waiting : undefined;
     if (!this.heldBack) waiting.forEach((character) => this.execute(character));
+  }
+
+  /** The keys that start the second functions are unknown, so a test starts them here (§4.6.3 to §4.6.6). */
+  runSecondFunction(number: 200 | 244 | 246 | 247): void {
+    if (number === 200) this.continueSelfTest(SELF_TESTS);
+    else if (number === 244) this.port.say(bfoDigits(this.radio.bfoHz));
+    else this.port.say(number === 246 ? `*V850709-${this.options.software ?? 80}0>` : '*V831209-020>');
   }
 
   powerCycle(): void {
@@ -82,24 +116,68 @@ export class SkantiSimulator implements Simulator {
     if (character === STX || character === ETX) this.link = character === STX ? 'commands' : 'enabled';
     if (this.link !== 'commands') return;
     if (character === RESET) return this.powerCycle();
+    if (character === CAN) this.port.cancelStatus();
     if (this.heldBack) return;
     if (character === EOT) return this.returnToPanel();
 
     this.priority = 'remote';
     this.timer?.cancel();
     this.timer = this.context.clock.after(PRIORITY_MS, () => this.returnToPanel());
-    if (character >= ' ' || character === '\r') this.radio.press(character);
+    if (character === '*') this.port.startStatus(statusCharacters(this.radio));
+    else if (character === '(' || character === ')') this.report(character);
+    else if (character >= ' ' || character === '\r' || character === '\x07') this.press(character);
+  }
+
+  private report(command: '(' | ')'): void {
+    const { software, withoutConfiguration } = this.options;
+    if (command === '(' && !withoutConfiguration) this.port.say(`${this.radio.labels}>`);
+    if (command === ')' && software === 92) this.port.say(stateReport(this.radio, this.keyboard));
+  }
+
+  private press(key: string): void {
+    this.keyboard.press(key);
+    if (!this.radio.tuning || this.radio.transmitterOn) return;
+    this.jobTimer?.cancel();
+    this.radio.tuning = false;
+    if (this.options.reportsBrokenTuning) this.port.say('>');
+  }
+
+  private startTuning(): void {
+    const isRemote = this.priority === 'remote';
+    this.radio.tuning = true;
+    this.afterJob(TUNING_MS, () => {
+      this.radio.tuning = false;
+      if (isRemote && this.link !== 'disabled') this.port.say('>');
+    });
+  }
+
+  private continueSelfTest([test, ...rest]: readonly string[]): void {
+    if (!test) return this.port.say('00>', () => this.announceReset());
+    this.port.say(`*${test}`);
+    this.afterJob(SELF_TEST_MS, () => this.continueSelfTest(rest));
+  }
+
+  private afterJob(durationMs: number, finish: () => void): void {
+    this.jobTimer?.cancel();
+    this.jobTimer = this.context.clock.after(durationMs / this.context.air.speedFactor, finish);
   }
 
   private returnToPanel(): void {
     this.timer?.cancel();
     this.priority = 'local';
-    if (this.radio.syntaxOpen) this.announceReset();
+    const { keyboard, radio } = this;
+    keyboard.leaveScanBuffer();
+    if (this.options.keyDropsWithPriority) radio.keyed = false;
+    if (keyboard.syntaxOpen || keyboard.scanning || radio.scanBuffer.length > 0 || radio.alarm) {
+      this.announceReset();
+    }
   }
 
   private beginReset(): void {
     this.resets++;
     this.radio.reset();
+    this.keyboard.reset();
+    this.jobTimer?.cancel();
     this.link = 'resetting';
     this.priority = 'local';
     this.heldBack = undefined;

@@ -1,1 +1,2 @@
-export { SkantiSimulator } from './control-unit.js';
+export { SkantiSimulator, type SkantiSimulatorOptions } from './control-unit.js';
+export { SkantiTuSimulator, type SkantiTuSimulatorOptions } from './transceiver-unit.js';

@@ -6,11 +6,20 @@ const NAK = 0x15;
 const ACK_ACCEPTANCE_MS = 100;
 /** Real timers are not exact. */
 const TOLERANCE_MS = 5;
+const MAX_UNSENT = 256;
+
+interface Message {
+  readonly byte: number;
+  readonly acknowledged?: () => void;
+}
 
 /** The control unit's side of the data link (§3.6): verdicts on the host's characters, and its own messages. */
 export class RemotePort {
-  private readonly unsent: { byte: number; acknowledged?: () => void }[] = [];
-  private awaitingAck = false;
+  private readonly unsent: Message[] = [];
+  private status?: Iterator<string, never>;
+  private lastWasStatus = false;
+  /** The character that waits for the host's ACK. */
+  private awaitingAck?: Message;
   /** What a NAK from the host asks for. */
   private lastSent = ACK;
   private lastVerdictAtMs = -Infinity;
@@ -44,16 +53,32 @@ export class RemotePort {
   /** Each character waits for the host's ACK of the one before. */
   say(text: string, acknowledged?: () => void): void {
     const bytes = Buffer.from(text, 'latin1');
-    bytes.forEach((byte, index) => {
+    bytes.subarray(0, MAX_UNSENT - this.unsent.length).forEach((byte, index) => {
       this.unsent.push({ byte, acknowledged: index === bytes.length - 1 ? acknowledged : undefined });
     });
+    this.scheduleMessage();
+  }
+
+  get readingOut(): boolean {
+    return this.status !== undefined;
+  }
+
+  startStatus(characters: Iterator<string, never>): void {
+    this.status = characters;
+    this.scheduleMessage();
+  }
+
+  /** CAN, which also does the work of an ACK. */
+  cancelStatus(): void {
+    this.status = undefined;
+    this.awaitingAck = undefined;
     this.scheduleMessage();
   }
 
   clear(): void {
     this.nextMessage?.cancel();
     this.unsent.length = 0;
-    this.awaitingAck = false;
+    this.status = this.awaitingAck = undefined;
     this.lastSent = ACK;
   }
 
@@ -63,24 +88,32 @@ export class RemotePort {
   }
 
   private messageAcknowledged(): void {
-    if (!this.awaitingAck) return;
-    this.awaitingAck = false;
+    const message = this.awaitingAck;
+    if (!message) return;
+    this.awaitingAck = undefined;
     this.lastSent = ACK;
-    this.unsent.shift()?.acknowledged?.();
+    // The host would not send this ACK if it wanted ours repeated, so there is no pause here (§5.2.5).
+    this.lastVerdictAtMs = -Infinity;
+    message.acknowledged?.();
     this.scheduleMessage();
   }
 
   private scheduleMessage(): void {
     const { clock, port } = this.context;
-    const [next] = this.unsent;
     this.nextMessage?.cancel();
-    if (!next || this.awaitingAck) return;
-    this.nextMessage = clock.after(
-      this.lastVerdictAtMs + port.characterMs + ACK_ACCEPTANCE_MS - clock.nowMs(),
-      () => {
-        this.awaitingAck = true;
-        this.transmit(next.byte);
-      },
-    );
+    if (this.awaitingAck || (this.unsent.length === 0 && !this.status)) return;
+    const delayMs = this.lastVerdictAtMs + port.characterMs + ACK_ACCEPTANCE_MS - clock.nowMs();
+    this.nextMessage = clock.after(delayMs, () => this.sendMessage());
+  }
+
+  /** A response and the status take turns. */
+  private sendMessage(): void {
+    const status = this.lastWasStatus && this.unsent.length > 0 ? undefined : this.status?.next().value;
+    const message = status === undefined ? this.unsent.shift() : { byte: status.charCodeAt(0) };
+    if (!message) return;
+    this.lastWasStatus = status !== undefined;
+    this.awaitingAck = message;
+    this.hostAckAtMs = -Infinity;
+    this.transmit(message.byte);
   }
 }

@@ -1,15 +1,17 @@
 import {
   EventEmitter,
   ignore,
+  isRigportError,
   Replies,
   RequestQueue,
   RigportError,
   sleep,
   type Clock,
   type RequestOptions,
+  type Timer,
   type Transport,
 } from '@rigport/core';
-import { ACK, DLE, KEY, NAK } from './codec.js';
+import { ACK, CAN, DLE, KEY, NAK } from './codec.js';
 
 const MAX_REPEATS = 3;
 /** The manual's allowance for the radio to begin its answer (§5.2.7). */
@@ -35,22 +37,39 @@ export class LinkError extends RigportError {
   }
 }
 
-const unanswered = () =>
+export const failed = (error: unknown, fault: LinkFault) =>
+  error instanceof LinkError && error.fault === fault;
+
+/** For `catch`. */
+export const tolerate = (fault: LinkFault) => (error: unknown) => {
+  if (!failed(error, fault)) throw error;
+};
+
+export const unanswered = () =>
   new LinkError(
     'unanswered',
     'the radio does not answer; check its power, the cable and the speed (300 or 2400)',
   );
 const resetting = () => new LinkError('resetting', 'the radio is resetting');
 
-/** The control unit's data link: one character at a time in either direction, each answered by ACK or NAK. */
+/**
+ * The control unit's data link: one character at a time in either direction, each answered by ACK or NAK.
+ * While the radio is talking, our characters take the place of an ACK, which follows when they are done (§4.5.2.2).
+ */
 export class CharacterLink extends EventEmitter<{ character: [character: string]; reset: [] }> {
   /** From DLE until the session starts the link again. */
   resetting = false;
+  lastAcceptedAtMs = -Infinity;
 
   private readonly exchanges: RequestQueue;
   private readonly verdicts: Replies<string>;
+  /** Wakes those who wait, whenever anything arrives. */
+  private readonly arrivals: Replies<void>;
   private readonly closed = new AbortController();
   private lastWritten = '';
+  /** The radio's character that still needs its ACK. */
+  private unacknowledged?: string;
+  private ackTimer?: Timer;
   private quietUntilMs = -Infinity;
   private repeatsInARow = 0;
   /** Signs that verdicts may be running one ahead of our characters, and proofs that they were. */
@@ -65,13 +84,26 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
     super();
     this.exchanges = new RequestQueue(clock);
     this.verdicts = new Replies(clock);
-    transport.on('data', (bytes) => bytes.forEach((byte) => this.receive(String.fromCharCode(byte))));
+    this.arrivals = new Replies(clock);
+    transport.on('data', (bytes) => {
+      for (const byte of bytes) this.receive(String.fromCharCode(byte));
+      while (this.arrivals.offer());
+    });
     transport.on('garbled', () => this.repeat(NAK));
   }
 
-  /** Sends characters that do no harm if they arrive twice. */
+  /** The time that the radio needs to begin a message after its ACK. */
+  get turnaroundMs(): number {
+    return 2 * this.characterMs + ACK_ACCEPTANCE_MS + RADIO_DELAY_MS;
+  }
+
+  /** Sends each character until it is accepted. One whose verdict is lost is not sent again. */
   async press(keys: string, options?: RequestOptions): Promise<void> {
-    for (const key of keys) await this.exchanges.run(() => this.exchange(key), options);
+    for (const key of keys) {
+      // Waiting outside the queue lets an urgent character take the turn.
+      if (options?.priority !== 'urgent') await this.awaitTurn();
+      await this.exchanges.run(() => this.exchange(key), options).finally(() => this.acknowledgeWhenIdle());
+    }
   }
 
   /**
@@ -93,7 +125,30 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
 
   /** Leaves the radio the time to begin a message, if it has one. */
   awaitMessage(): Promise<void> {
-    return this.pause(2 * this.characterMs + ACK_ACCEPTANCE_MS + RADIO_DELAY_MS);
+    return this.pause(this.turnaroundMs);
+  }
+
+  /** Waits for the radio to say something that makes `done` true. The default limit is that of one character. */
+  async until(done: () => boolean, limitMs = this.turnaroundMs + HOST_DELAY_MS): Promise<boolean> {
+    if (done()) return true;
+    try {
+      await this.arrivals.expect('response', limitMs, done);
+    } catch (error) {
+      if (!isRigportError(error, 'timeout') || this.closed.signal.aborted) throw error;
+    }
+    return done();
+  }
+
+  /** Also gets a response going again that has stalled on a lost character or ACK. */
+  acknowledge(): void {
+    this.unacknowledged = undefined;
+    this.write(ACK);
+    this.quietUntilMs = this.clock.nowMs() + this.characterMs + ACK_ACCEPTANCE_MS;
+  }
+
+  /** Sends the ACK that is owed, if any, so that the next command does not take its place. */
+  settle(): void {
+    if (this.unacknowledged !== undefined) this.acknowledge();
   }
 
   /** For when no answer can be expected. */
@@ -109,16 +164,27 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
 
   close(error: RigportError): void {
     this.closed.abort(error);
+    this.ackTimer?.cancel();
     this.verdicts.close(error);
+    this.arrivals.close(error);
     this.exchanges.close(error);
+  }
+
+  private async awaitTurn(): Promise<void> {
+    const isOurTurn = () => this.clock.nowMs() >= this.quietUntilMs;
+    while (!isOurTurn()) await this.until(isOurTurn, this.quietUntilMs - this.clock.nowMs());
   }
 
   private async exchange(character: string): Promise<void> {
     for (let repeats = 0; repeats <= MAX_REPEATS; repeats++) {
-      while (this.clock.nowMs() < this.quietUntilMs) await this.pause(this.quietUntilMs - this.clock.nowMs());
+      await this.awaitTurn();
       if (this.resetting) throw resetting();
       const verdict = await this.verdictOn(character);
-      if (verdict === ACK) return;
+      if (verdict === ACK) {
+        this.lastAcceptedAtMs = this.clock.nowMs();
+        if (character === CAN) this.unacknowledged = undefined;
+        return;
+      }
       // After an ACK or NAK of ours, there is no telling which character this NAK means.
       if (this.lastWritten !== character) throw unanswered();
       this.doubts++;
@@ -150,19 +216,28 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
       return;
     }
 
-    this.acknowledge();
+    // The radio says nothing new before it has our ACK, so this is a copy.
+    if (character === this.unacknowledged) return;
+    this.unacknowledged = character;
+    this.quietUntilMs = -Infinity;
+    this.acknowledgeWhenIdle();
     if (character !== DLE) {
       this.emit('character', character);
       return;
     }
     this.resetting = true;
     this.verdicts.interrupt(resetting());
+    this.arrivals.interrupt(resetting());
     this.emit('reset');
   }
 
-  private acknowledge(): void {
-    this.write(ACK);
-    this.quietUntilMs = this.clock.nowMs() + this.characterMs + ACK_ACCEPTANCE_MS;
+  /** Not at once, since whoever has just been woken may have a character to send instead. */
+  private acknowledgeWhenIdle(): void {
+    this.ackTimer?.cancel();
+    if (this.unacknowledged === undefined || this.closed.signal.aborted) return;
+    this.ackTimer = this.clock.after(0, () => {
+      if (this.exchanges.idle) this.settle();
+    });
   }
 
   /** Bounded, because two ends at different speeds would otherwise ask each other to repeat for ever. */

@@ -1,9 +1,10 @@
 import { Bench, conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
-import { skanti } from './index.js';
-import { SkantiSimulator } from './simulator/index.js';
+import { skanti } from '../index.js';
+import { SkantiSimulator } from '../simulator/index.js';
 
 const START_UP = '\x01\x02\x18\r\r\r#';
+const QUESTIONS = `(${'\x06'.repeat(11)})\x06`;
 const EOT = '\x04';
 
 const newBench = (options?) => new Bench(skanti, (context) => new SkantiSimulator(context), options);
@@ -35,7 +36,7 @@ describe('opening', () => {
       const before = { ...bench.simulator.radio };
       await bench.open();
       await bench.clock.advance(1200);
-      expect(bench.take()).toBe(START_UP + EOT);
+      expect(bench.take()).toBe(START_UP + QUESTIONS + EOT);
       expect({ ...bench.simulator.radio }).toEqual(before);
       expect(bench.simulator.priority).toBe('local');
     },
@@ -45,7 +46,7 @@ describe('opening', () => {
     const bench = newBench();
     bench.simulator.pressOnPanel(':12');
     await bench.open();
-    expect(bench.take()).toBe('\x01\x02\x18\r\r' + '\r'.repeat(4) + '!' + START_UP);
+    expect(bench.take()).toBe('\x01\x02\x18\r\r' + '\r'.repeat(4) + '!' + START_UP + QUESTIONS);
     expect(bench.simulator.radio.receiveHz).toBe(2_182_000);
   });
 

@@ -1,0 +1,52 @@
+import { RigportError, type StatusReporter } from '@rigport/core';
+
+/** Raw keys count, since they may start the self-test. */
+const TRANSMISSIONS = ['key', 'tuner', 'alarm', 'raw-keys'] as const;
+const SCANS = ['buffer-scan', 'memory-scan'] as const;
+export type Activity = (typeof TRANSMISSIONS)[number] | (typeof SCANS)[number] | 'readout';
+
+/** What the radio may be doing at our request. Each begins before its command is sent and ends once that is confirmed. */
+export class Activities {
+  private readonly running = new Set<Activity>();
+
+  constructor(private readonly status: StatusReporter) {}
+
+  get transmitting(): boolean {
+    return TRANSMISSIONS.some((activity) => this.has(activity));
+  }
+
+  get scanning(): boolean {
+    return SCANS.some((activity) => this.has(activity));
+  }
+
+  /** Losing priority would reset the radio (§5.1.3), or leave it transmitting beyond our reach. */
+  get needPriority(): boolean {
+    return this.transmitting || this.scanning;
+  }
+
+  has(activity: Activity): boolean {
+    return this.running.has(activity);
+  }
+
+  begin(activity: Activity): void {
+    this.running.add(activity);
+    this.status.report({ transmitting: this.transmitting });
+  }
+
+  end(...activities: Activity[]): void {
+    for (const activity of activities) this.running.delete(activity);
+    this.status.report({ transmitting: this.transmitting });
+  }
+
+  endScans(): void {
+    this.end(...SCANS);
+  }
+
+  endAll(): void {
+    this.end(...this.running);
+  }
+
+  requireNotTransmitting(what: string): void {
+    if (this.transmitting) throw new RigportError('rejected', `the radio cannot ${what} while it transmits`);
+  }
+}

@@ -1,0 +1,104 @@
+import {
+  ActionRunner,
+  StatusReporter,
+  type Actions,
+  type Description,
+  type Device,
+  type Frequency,
+  type Mode,
+  type OpenContext,
+  type Ptt,
+  type Settings,
+  type Transport,
+} from '@rigport/core';
+import { describeSet, identityOf, type Configuration } from '../common/configuration.js';
+import { createActions, type SkantiActions } from './actions.js';
+import { KEY } from './codec.js';
+import { description } from './description.js';
+import { Dial, FINE_FREQUENCY } from './dial.js';
+import { Meter } from './meter.js';
+import { Panel } from './panel.js';
+import { query } from './queries.js';
+import { CONFIGURATION } from './responses.js';
+import { Session } from './session.js';
+import { createSettings, type SkantiReadings, type SkantiSettings } from './settings.js';
+import { Transmitter } from './transmitter.js';
+
+/** A TRP8000, through its control unit. */
+export class Skanti implements Device {
+  description: Description = description;
+  readonly status = new StatusReporter();
+  readonly frequency: Frequency = { set: (tuning) => this.dial.tune(tuning) };
+  readonly mode: Mode = { set: (name, passbandHz) => this.dial.selectMode(name, passbandHz) };
+  readonly ptt: Ptt = { set: (keyed) => (keyed ? this.transmitter.key() : this.stopTransmitting()) };
+  readonly settings: Settings<SkantiSettings, SkantiReadings>;
+  readonly actions: Actions<SkantiActions>;
+
+  private readonly session: Session;
+  private readonly meter: Meter;
+  private readonly dial: Dial;
+  private readonly transmitter: Transmitter;
+  private configuration?: Configuration;
+  private fineTuning = false;
+
+  private constructor(transport: Transport, context: OpenContext) {
+    const session = (this.session = new Session(transport, context, this.status));
+    this.meter = new Meter(session);
+    const base = {
+      session,
+      panel: new Panel(session),
+      status: this.status,
+      describe: () => this.description,
+    };
+    const settings = (this.settings = createSettings({
+      ...base,
+      meter: this.meter,
+      readConfiguration: () => this.readConfiguration(),
+      setFineTuning: (enabled) => {
+        this.fineTuning = enabled;
+        this.redescribe();
+      },
+    }));
+    const parts = { ...base, settings };
+    this.dial = new Dial(parts);
+    this.transmitter = new Transmitter(parts);
+    const handlers = createActions(parts, this.dial, this.transmitter);
+    this.actions = new ActionRunner(() => description.actions, context.unlock, handlers);
+  }
+
+  static async open(transport: Transport, context: OpenContext): Promise<Skanti> {
+    const radio = new Skanti(transport, context);
+    await radio.readConfiguration();
+    await radio.session.run(() => radio.dial.readBack());
+    return radio;
+  }
+
+  stopTransmitting(): Promise<void> {
+    return this.session.unkey();
+  }
+
+  async release(): Promise<void> {
+    // From now, so that no poll gets in behind this, and again from when the panel is back.
+    this.meter.holdOff();
+    await this.session.release();
+    this.meter.holdOff();
+  }
+
+  close(): Promise<void> {
+    return this.session.close();
+  }
+
+  private async readConfiguration(): Promise<Configuration | undefined> {
+    const { session } = this;
+    const configuration = await session.run(() => query(session, KEY.readConfiguration, CONFIGURATION));
+    this.configuration = configuration ?? this.configuration;
+    this.redescribe();
+    this.status.report({ identity: identityOf(this.configuration) });
+    return configuration;
+  }
+
+  private redescribe(): void {
+    const base = this.fineTuning ? { ...description, frequency: FINE_FREQUENCY } : description;
+    this.description = describeSet(base, this.configuration);
+  }
+}

@@ -1,0 +1,67 @@
+import { KEY } from './codec.js';
+import { unanswered } from './link.js';
+import { StatusDecoder, type MeterReading } from './responses.js';
+import type { Session } from './session.js';
+
+/** Long enough for a modem to key the PTT line, after which its station stops polling. */
+const HOLD_OFF_MS = 2000;
+/** Three warnings and two strengths, with a character of another response after each. */
+const MAX_CHARACTERS_PER_READING = 10;
+
+/** The status readout (§4.5.2). A continuous one runs until the session has had nothing to do for a moment. */
+export class Meter {
+  /** Present while a readout runs whose every character we have seen. */
+  private decoder?: StatusDecoder;
+  private characters = 0;
+  private heldOffUntilMs = -Infinity;
+
+  constructor(private readonly session: Session) {
+    session.on('uncertain', () => (this.decoder = undefined));
+    session.link.on('character', (character) => {
+      this.characters++;
+      this.decoder?.take(character);
+    });
+  }
+
+  get heldOff(): boolean {
+    return this.session.context.clock.nowMs() < this.heldOffUntilMs;
+  }
+
+  holdOff(): void {
+    this.heldOffUntilMs = this.session.context.clock.nowMs() + HOLD_OFF_MS;
+  }
+
+  /** A single reading leaves a continuous readout running, if there is one. */
+  read(kind: 'single' | 'continuous'): Promise<MeterReading> {
+    const { session } = this;
+    return session.run(async () => {
+      const running = session.activities.has('readout') ? this.decoder : undefined;
+      const previous = running?.reading;
+      const decoder = running ?? (await this.startReadout());
+      await session.keepAlive();
+      const reading = await this.readingAfter(previous, decoder);
+      if (kind === 'single' && !running) await session.endReadout();
+      return reading;
+    });
+  }
+
+  private async startReadout(): Promise<StatusDecoder> {
+    await this.session.endReadout();
+    const decoder = (this.decoder = new StatusDecoder());
+    this.session.activities.begin('readout');
+    await this.session.link.press(KEY.readStatus);
+    return decoder;
+  }
+
+  private async readingAfter(
+    previous: MeterReading | undefined,
+    decoder: StatusDecoder,
+  ): Promise<MeterReading> {
+    const limit = this.characters + MAX_CHARACTERS_PER_READING;
+    while (!decoder.reading || decoder.reading === previous) {
+      const seen = this.characters;
+      if (seen >= limit || !(await this.session.link.until(() => this.characters > seen))) throw unanswered();
+    }
+    return decoder.reading;
+  }
+}

@@ -1,0 +1,74 @@
+import { entryOf, RigportError, type Json } from '@rigport/core';
+import { KEY } from './codec.js';
+import { once } from './panel.js';
+import { Transcript } from './queries.js';
+import { BFO, DELIMITER, SELF_TEST, VERSION } from './responses.js';
+import type { Session } from './session.js';
+
+const MAX_SILENCE_IN_SELF_TEST_MS = 30_000;
+const CHECK_EVERY_MS = 500;
+
+/** These start something that the driver must keep track of, and the alarm has a lock of its own. */
+const RESERVED: Readonly<Record<string, string>> = {
+  [KEY.key]: 'PTT',
+  [KEY.tuneAntenna]: 'the action tune',
+  [KEY.sendAlarm]: 'the action send-alarm',
+  [KEY.testAlarm]: 'the action test-alarm',
+  [KEY.reset]: 'the action reset',
+  [KEY.readStatus]: 'the reading meter',
+};
+
+export function parseRawKeys(words: readonly string[]): string {
+  const keys = words.map((word) => (word === 'ENTER' ? KEY.enter : word)).join('');
+  for (const key of keys) {
+    const instead = entryOf(RESERVED, key);
+    if (instead) throw new RigportError('invalid-argument', `${key} can't be sent raw; use ${instead}`);
+  }
+  return keys;
+}
+
+/** Sends a whole key sequence and returns its response. `before` is told when the first key is about to go. */
+export async function sendRawKeys(session: Session, keys: string, before: () => void): Promise<Json> {
+  const send = once(async (signal: AbortSignal) => {
+    session.activities.requireNotTransmitting('take raw keys');
+    await session.endReadout();
+    before();
+    return Transcript.during(session, (transcript) => converse(session, keys, transcript, signal));
+  });
+  const response = await session.runKeying(send);
+  return {
+    response,
+    bfoHz: BFO.parse(response),
+    version: VERSION.parse(response),
+    selfTest: SELF_TEST.parse(response),
+  };
+}
+
+async function converse(
+  session: Session,
+  keys: string,
+  transcript: Transcript,
+  signal: AbortSignal,
+): Promise<string> {
+  const { link, activities, context } = session;
+  const isDelimited = () => transcript.text.endsWith(DELIMITER);
+  const selfTestRuns = () => /^\*\d/.test(transcript.text) && !isDelimited();
+  activities.begin('raw-keys');
+  try {
+    await link.press(keys, { signal });
+    await transcript.listen(() => isDelimited() || signal.aborted);
+    for (let heardAtMs = context.clock.nowMs(); selfTestRuns() && !signal.aborted;) {
+      if (await transcript.grows(CHECK_EVERY_MS)) heardAtMs = context.clock.nowMs();
+      else if (context.clock.nowMs() - heardAtMs > MAX_SILENCE_IN_SELF_TEST_MS) break;
+      // Unlike ENTER, this can't be taken for an answer to the test.
+      else await session.keepAlive(KEY.unkey);
+    }
+    signal.throwIfAborted();
+    return transcript.text;
+  } finally {
+    session.abandonEntry();
+    // Nothing else is known to end a self-test.
+    if (selfTestRuns() && !link.resetting) await session.reset();
+    activities.end('raw-keys');
+  }
+}

@@ -1,0 +1,124 @@
+import {
+  RigportError,
+  SettingStore,
+  type Description,
+  type ReadingPurpose,
+  type SettingValues,
+  type StatusReporter,
+} from '@rigport/core';
+import type { Configuration } from '../common/configuration.js';
+import { ENTRY_UNIT_HZ } from '../common/frequencies.js';
+import { requireAgcAllowed } from '../common/modes.js';
+import { BFO_HZ } from '../common/specs.js';
+import { AGC_KEYS, KEY, POWER_KEYS, SWITCH_KEYS, tuningStepEntry } from './codec.js';
+import { MAX_VOLUME, type description } from './description.js';
+import { unanswered } from './link.js';
+import type { Meter } from './meter.js';
+import type { Panel } from './panel.js';
+import { ask } from './queries.js';
+import { BFO, type MeterReading } from './responses.js';
+import type { Session } from './session.js';
+
+export type SkantiSettings = SettingValues<typeof description.settings>;
+export type SkantiReadings = {
+  /** `null` for a poll that `meterPolling` does not allow. */
+  meter: MeterReading | null;
+  /** 0 for such a poll. */
+  signalStrength: number;
+  configuration: Configuration | null;
+};
+export type Store = SettingStore<SkantiSettings, SkantiReadings>;
+
+/** What the parts of the driver share. */
+export interface Parts {
+  readonly session: Session;
+  readonly panel: Panel;
+  readonly status: StatusReporter;
+  readonly settings: Store;
+  readonly describe: () => Description;
+}
+
+interface Sources extends Omit<Parts, 'settings'> {
+  readonly meter: Meter;
+  readonly readConfiguration: () => Promise<Configuration | undefined>;
+  readonly setFineTuning: (enabled: boolean) => void;
+}
+
+const MAX_BFO_STEPS = (BFO_HZ.maximum - BFO_HZ.minimum) / ENTRY_UNIT_HZ + 2;
+
+export function createSettings(sources: Sources): Store {
+  const { session, panel, status, meter } = sources;
+  const write = (name: keyof SkantiSettings, keys: string) =>
+    session.run(async () => void (await panel.ensure(name, keys)));
+  const toggle = (name: keyof typeof SWITCH_KEYS) => (on: boolean) =>
+    write(name, SWITCH_KEYS[name][on ? 'on' : 'off']);
+  const onlyRemembered = () => undefined;
+
+  async function readMeter(purpose: ReadingPurpose): Promise<MeterReading | null> {
+    if (purpose === 'asked') return meter.read('single');
+    const polling = settings.get('meterPolling');
+    const allowed = polling === 'always' || (polling === 'keyed' && status.state.transmitting);
+    return allowed && !meter.heldOff ? meter.read('continuous') : null;
+  }
+
+  const settings: Store = new SettingStore<SkantiSettings, SkantiReadings>(
+    sources.describe,
+    {
+      meterPolling: onlyRemembered,
+      autoTune: onlyRemembered,
+      volumeReversed: onlyRemembered,
+      fineTuning: sources.setFineTuning,
+      transmitter: toggle('transmitter'),
+      duplex: toggle('duplex'),
+      preamp: toggle('preamp'),
+      attenuator: toggle('attenuator'),
+      speaker: toggle('speaker'),
+      squelch: toggle('squelch'),
+      power: (power) => write('power', POWER_KEYS[power]),
+      dimmer: (level) => write('dimmer', `${KEY.setDimmer}${level}${KEY.enter}`),
+      tuningStep: (step) => write('tuningStep', tuningStepEntry(step) + KEY.enter),
+      bfoHz: (targetHz) => stepBfoTo({ ...sources, settings }, targetHz),
+      volume(volume) {
+        const parameter = settings.get('volumeReversed') ? volume : MAX_VOLUME - volume;
+        return write('volume', `${KEY.setVolume}${parameter}${KEY.enter}`);
+      },
+      agc: (agc) =>
+        session.run(async () => {
+          if (agc !== 'on') requireAgcAllowed(status.state.mode, agc);
+          await panel.ensure('agc', AGC_KEYS[agc]);
+        }),
+    },
+    {
+      meter: readMeter,
+      signalStrength: async (purpose) => (await readMeter(purpose))?.receiveStrength ?? 0,
+      configuration: async () => (await sources.readConfiguration()) ?? null,
+    },
+  );
+  return settings;
+}
+
+/** Within an operation: one step, and the frequency that the radio then reports. */
+export async function stepBfo({ session, panel, settings }: Parts, key: string): Promise<number> {
+  panel.held.delete('bfoHz');
+  const { meaning: bfoHz } = await ask(session, key, BFO);
+  settings.learn('bfoHz', bfoHz);
+  if (bfoHz === undefined) throw unanswered();
+  panel.held.set('bfoHz', bfoHz);
+  return bfoHz;
+}
+
+/** A step may be repeated here, since each response says where the BFO has got to. */
+async function stepBfoTo(parts: Parts, targetHz: number): Promise<void> {
+  const { session, panel, settings } = parts;
+  for (let steps = 0; steps < MAX_BFO_STEPS; steps++) {
+    const arrived = await session.run(async () => {
+      const heldHz = panel.held.get('bfoHz');
+      if (heldHz === targetHz) return true;
+      const bfoHz = await stepBfo(parts, (settings.get('bfoHz') ?? 0) > targetHz ? KEY.bfoDown : KEY.bfoUp);
+      if (bfoHz === heldHz) throw new RigportError('rejected', `the BFO goes no further than ${bfoHz} Hz`);
+      return bfoHz === targetHz;
+    });
+    if (arrived) return;
+  }
+  throw new RigportError('protocol', `the BFO's steps never reach ${targetHz} Hz`);
+}

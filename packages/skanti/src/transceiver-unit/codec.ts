@@ -1,0 +1,73 @@
+import type { ModeSelection } from '@rigport/core';
+import type { FrequencyPair } from '../common/channels.js';
+import { ENTRY_UNIT_HZ } from '../common/frequencies.js';
+import { emissionOf, filterOf, type Emission, type Filter } from '../common/modes.js';
+
+/** The short forms of the manual's command table, here and below without their CR. */
+export const COMMAND = {
+  receiver: 'Z',
+  transmitter: 'T',
+  setBfo: 'B=',
+  stepBfo: 'B',
+  sensitivity: 'S',
+  tuneAntenna: 'XT',
+  telexShift: 'TL',
+  powerLimit: 'P',
+  selfCheck: 'CC',
+  fillScan: 'FI',
+  stepScan: 'SC',
+} as const;
+
+/** The command for each value of a setting. */
+export const CHOICES = {
+  transmitter: { true: 'XN', false: 'XF' },
+  duplex: { true: 'DX', false: 'SX' },
+  preamp: { true: 'RF', false: 'RO' },
+  attenuator: { true: 'AT', false: 'AO' },
+  dummyLoad: { true: 'DM', false: 'DO' },
+  agc: { slow: 'AS', fast: 'AA', off: 'AF' },
+  power: { low: 'LO', 'medium-low': 'ML', medium: 'M', 'medium-full': 'FM', full: 'FU' },
+  telexFrequency: { assigned: 'TLA', carrier: 'TLC' },
+  ctPower: { reduced: 'CT', full: 'FUC' },
+  meterUnit: { watts: 'WA', amperes: 'AM' },
+  tuningRate: { slow: 'TUS', normal: 'TUN', fast: 'TUF' },
+} as const;
+
+const MODES: Record<Emission, string> = {
+  usb: 'J',
+  r3e: 'R',
+  am: 'H',
+  cw: 'A1',
+  mcw: 'A2',
+  telex: 'F',
+  lsb: 'L',
+};
+const FILTERS: Record<Filter, string> = { wide: 'W', intermediate: 'I', narrow: 'N', veryNarrow: 'V' };
+
+export function modeCommand(modeName: string): string {
+  return MODES[emissionOf(modeName)];
+}
+
+export function modeCommands(mode: ModeSelection): string[] {
+  return [modeCommand(mode.name), FILTERS[filterOf(mode)]];
+}
+
+/** The last digit always counts hundreds of hertz. */
+export function withFrequency(command: string, frequencyHz: number): string {
+  return `${command}${frequencyHz / ENTRY_UNIT_HZ}`;
+}
+
+export function withSteps(command: string, steps: number): string {
+  return command + (steps < 0 ? '-' : '+').repeat(Math.abs(steps));
+}
+
+export function frequencyCommands({ receiveHz, transmitHz }: Partial<FrequencyPair>): string[] {
+  return [
+    ...(receiveHz ? [withFrequency(COMMAND.receiver, receiveHz)] : []),
+    ...(transmitHz ? [withFrequency(COMMAND.transmitter, transmitHz)] : []),
+  ];
+}
+
+export function fillScanCommand(pairs: readonly FrequencyPair[]): string {
+  return COMMAND.fillScan + pairs.flatMap(frequencyCommands).join('');
+}

@@ -1,0 +1,306 @@
+import { Bench, conformance } from '@rigport/core/testing';
+import { describe, expect, test } from 'vitest';
+import { skantiTu } from '../index.js';
+import { SkantiTuSimulator } from '../simulator/index.js';
+
+const newBench = (options?) => new Bench(skantiTu, (context) => new SkantiTuSimulator(context, options));
+
+async function openUnit(options?) {
+  const bench = newBench(options);
+  const radio = await bench.open();
+  bench.take();
+  bench.take('toHost');
+  const run = (work) => bench.clock.run(work);
+  return { bench, radio, run, sim: bench.simulator, clock: bench.clock };
+}
+
+describe('conformance', () => {
+  for (const { name, run } of conformance(skantiTu)) test(name, run);
+});
+
+describe.each([
+  {},
+  { echo: true },
+  { lineEnd: '\r', labelStyle: 'small-x' },
+  { promptsAfterError: false, illegalSign: '*' },
+])('with the reading %j', (options) => {
+  test('opening only asks, and learns what the unit holds', async () => {
+    const bench = newBench(options);
+    Object.assign(bench.simulator.radio, { receiveHz: 23_496_500, transmitHz: 23_493_000, bfoHz: -1600 });
+    Object.assign(bench.simulator.radio, { mode: 'CW', filter: 'narrow', power: 'medium', attenuator: true });
+    const radio = await bench.open();
+    expect(bench.take()).toBe('/\rC\rZ?\rT?\rB?\r');
+    expect(radio.status.state).toEqual({
+      transmitting: false,
+      identity: 'TRP8000, 250 W, filters X1A X2 X3 X4 X5',
+      tuning: { receiveHz: 23_496_500, transmitHz: 23_493_000 },
+      mode: { name: 'CW', passbandHz: 500 },
+    });
+    const names = ['bfoHz', 'power', 'attenuator', 'preamp', 'agc', 'transmitter'];
+    expect(names.map((name) => radio.settings.get(name))).toEqual([
+      -1600,
+      'medium',
+      true,
+      false,
+      'fast',
+      false,
+    ]);
+  });
+
+  test('an illegal command is refused, and the next one works', async () => {
+    const { radio, run, sim } = await openUnit(options);
+    await expect(run(radio.settings.set('bfoHz', 9000))).rejects.toMatchObject({
+      code: 'rejected',
+      message: expect.stringContaining('B=90 illegal'),
+    });
+    await run(radio.settings.set('bfoHz', 1600));
+    expect(sim.radio.bfoHz).toBe(1600);
+  });
+
+  test('a stop ends tuning by switching the transmitter off', async () => {
+    const { bench, radio, run, sim, clock } = await openUnit(options);
+    const tuning = radio.actions.run('tune').catch((error) => error.code);
+    await clock.until(() => sim.radio.transmitting);
+    await run(radio.stopTransmitting());
+    expect(await tuning).toBe('cancelled');
+    expect(bench.take()).toBe('XN\rXT\rXF\r/\rXF\r');
+    expect([sim.radio.transmitterOn, radio.status.state.transmitting]).toEqual([false, false]);
+  });
+});
+
+test('opening does not run the half command that a crashed host left', async () => {
+  const bench = newBench();
+  bench.simulator.radio.transmitterOn = true;
+  for (const byte of Buffer.from('XT')) bench.simulator.receive(byte);
+  const seen = new Set();
+  bench.line.on('byte', () => seen.add(bench.simulator.radio.transmitting));
+  await bench.open();
+  expect([...seen]).toEqual([false]);
+});
+
+test('it has no PTT, and a stop with nothing under way leaves the transmitter on', async () => {
+  const { bench, radio, run } = await openUnit();
+  await run(radio.stopTransmitting());
+  expect([radio.ptt, bench.take()]).toEqual([undefined, '']);
+});
+
+describe("the manual's commands", () => {
+  test.each([
+    [{ receiveHz: 23_496_500, transmitHz: 23_493_000 }, 'Z234965\rT234930\r'],
+    [{ receiveHz: 7_050_000 }, 'Z70500\rT70500\r'],
+    [{ receiveHz: 518_000 }, 'Z5180\r'],
+  ])('tuning to %j', async (tuning, wire) => {
+    const { bench, radio, run, sim } = await openUnit();
+    await run(radio.frequency.set(tuning));
+    expect(bench.take()).toBe(wire);
+    expect(sim.radio).toMatchObject(tuning);
+  });
+
+  test.each([
+    ['USB', 0, 'J\rI\r', 'USB'],
+    ['R3E', 0, 'R\rI\r', 'R3E'],
+    ['AM', 0, 'H\rW\r', 'AM'],
+    ['CW', 500, 'A1\rN\r', 'CW'],
+    ['MCW', 250, 'A2\rV\r', 'MCW'],
+    ['RTTY', 0, 'F\rV\r', 'TELEX'],
+    ['PKTLSB', 0, 'L\rI\r', 'LSB'],
+  ])('mode %s %i', async (name, passbandHz, wire, mode) => {
+    const { bench, radio, run, sim } = await openUnit();
+    await run(radio.mode.set(name, passbandHz));
+    expect([bench.take(), sim.radio.mode]).toEqual([wire, mode]);
+    const selected = radio.status.state.mode;
+    await run(radio.frequency.read());
+    expect(radio.status.state.mode).toEqual(selected);
+  });
+
+  test.each([
+    ['bfoHz', 1600, 'B=16', { bfoHz: 1600 }],
+    ['bfoHz', -300, 'B=-3', { bfoHz: -300 }],
+    ['attenuator', true, 'AT', { attenuator: true }],
+    ['attenuator', false, 'AO', { attenuator: false }],
+    ['preamp', true, 'RF', { rfAmplifier: true }],
+    ['preamp', false, 'RO', { rfAmplifier: false }],
+    ['agc', 'slow', 'AS', { agcOn: true, agcFast: false }],
+    ['agc', 'fast', 'AA', { agcOn: true, agcFast: true }],
+    ['agc', 'off', 'AF', { agcOn: false }],
+    ['duplex', true, 'DX', { duplex: true }],
+    ['duplex', false, 'SX', { duplex: false }],
+    ['transmitter', true, 'XN', { transmitterOn: true, keyed: false }],
+    ['transmitter', false, 'XF', { transmitterOn: false }],
+    ['power', 'low', 'LO', { power: 'low' }],
+    ['power', 'medium-low', 'ML', { power: 'medium-low' }],
+    ['power', 'medium', 'M', { power: 'medium' }],
+    ['power', 'medium-full', 'FM', { power: 'medium-full' }],
+    ['power', 'full', 'FU', { power: 'full' }],
+    ['dummyLoad', true, 'DM', { dummyLoad: true }],
+    ['dummyLoad', false, 'DO', { dummyLoad: false }],
+    ['telexShiftHz', 1700, 'TL17', { telexShiftHz: 1700 }],
+    ['telexFrequency', 'assigned', 'TLA', { telexAssigned: true }],
+    ['telexFrequency', 'carrier', 'TLC', { telexAssigned: false }],
+    ['ctPower', 'reduced', 'CT', { ctPower: 'reduced' }],
+    ['ctPower', 'full', 'FUC', { ctPower: 'full' }],
+    ['powerLimit', 100, 'P100', { powerLimit: 100 }],
+    ['meterUnit', 'watts', 'WA', { meterInWatts: true }],
+    ['meterUnit', 'amperes', 'AM', { meterInWatts: false }],
+  ])('%s %s is %s', async (name, value, wire, state) => {
+    const { bench, radio, run, sim } = await openUnit({ powerWatts: 750 });
+    await run(radio.mode.set('USB'));
+    bench.take();
+    await run(radio.settings.set(name, value));
+    expect(bench.take()).toBe(`${wire}\r`);
+    expect({ ...sim.radio, ...sim.commands }).toMatchObject(state);
+  });
+
+  test.each([
+    [['receive-mode', 'LSB'], 'ZL\r', { mode: 'LSB', transmitMode: 'AM' }],
+    [['transmit-mode', 'USB'], 'TJ\r', { mode: 'AM', transmitMode: 'USB' }],
+    [['sensitivity', -3], 'S---\r', { sensitivity: -3 }],
+    [['step-bfo', 2], 'B++\rB?\r', { bfoHz: 1000 }],
+    [['tune-up'], 'TUN+\rZ?\rT21821\r', { receiveHz: 2_182_100, transmitHz: 2_182_100 }],
+    [['channel', 1221], 'Z131370\rT122900\rJ\rI\r', { receiveHz: 13_137_000, transmitHz: 12_290_000 }],
+  ])('the action %j', async (words, wire, state) => {
+    const { bench, radio, run, sim } = await openUnit();
+    await run(radio.actions.run(...words));
+    expect(bench.take()).toBe(wire);
+    expect({ ...sim.radio, ...sim.commands }).toMatchObject(state);
+  });
+
+  test.each([
+    ['slow', 'TUS-', 2_181_990],
+    ['fast', 'TUF-', 2_181_000],
+  ])('a %s step is read back', async (rate, wire, receiveHz) => {
+    const { bench, radio, run } = await openUnit();
+    await radio.settings.set('tuningRate', rate);
+    await run(radio.actions.run('tune-down'));
+    expect([bench.take().slice(0, 4), radio.status.state.tuning]).toEqual([wire, { receiveHz }]);
+  });
+
+  test('the scan buffer', async () => {
+    const { bench, radio, run } = await openUnit();
+    await run(radio.actions.run('fill-scan', '4357000/4065000', '8291000'));
+    await run(radio.actions.run('step-scan', 2));
+    expect(bench.take()).toBe('FIZ43570T40650Z82910T82910\rSC##\r');
+    expect(radio.status.state.tuning).toBeUndefined();
+    expect(await run(radio.frequency.read())).toEqual({ receiveHz: 8_291_000 });
+  });
+
+  test('the self-check, the version and the menu', async () => {
+    const { bench, radio, run, sim } = await openUnit();
+    sim.faults.set(8, 3);
+    expect(await run(radio.actions.run('self-check', 8))).toEqual({ errors: [3] });
+    expect(await run(radio.actions.run('self-check', 12))).toEqual({ errors: [] });
+    expect(await run(radio.settings.read('version'))).toBe('831209-2.0');
+    expect(await run(radio.settings.read('menu'))).toContain('COMMAND MENU FOR TU 8XXX:');
+    expect(bench.take()).toBe('CC08\rCC12\rVS\rHL\r');
+  });
+});
+
+describe('tuning the antenna', () => {
+  test('counts as transmitting until the prompt', async () => {
+    const { radio, run, sim, clock } = await openUnit();
+    const tuning = radio.actions.run('tune');
+    await clock.advance(1000);
+    expect([sim.radio.transmitting, radio.status.state.transmitting]).toEqual([true, true]);
+    await run(tuning);
+    expect([sim.radio.transmitting, radio.status.state.transmitting]).toEqual([false, false]);
+  });
+
+  test('fails when the tuner does not respond', async () => {
+    const { radio, run, sim } = await openUnit();
+    sim.radio.tunerFailed = true;
+    await expect(run(radio.actions.run('tune'))).rejects.toThrow('tuner does not respond');
+    expect(await radio.settings.read('warnings')).toMatchObject({ tunerFailed: true });
+  });
+
+  test('is over after a stop, however far it had got', async () => {
+    const { radio, run, sim, clock } = await openUnit();
+    for (let delayMs = 0; delayMs < 400; delayMs += 20) {
+      const tuning = radio.actions.run('tune').catch((error) => error.code);
+      await clock.advance(delayMs);
+      await run(radio.stopTransmitting());
+      expect([sim.radio.transmitting, radio.status.state.transmitting]).toEqual([false, false]);
+      expect(await run(tuning)).toBe('cancelled');
+      await clock.advance(500);
+      expect(sim.radio.transmitting).toBe(false);
+    }
+  });
+
+  test('on a line that goes dead is not claimed to have ended', async () => {
+    const { bench, radio, run, sim, clock } = await openUnit();
+    const tuning = radio.actions.run('tune');
+    await clock.until(() => sim.radio.transmitting);
+    bench.line.silent = true;
+    await expect(run(tuning)).rejects.toMatchObject({ code: 'timeout' });
+    expect([radio.status.closed, radio.status.state.transmitting, clock.pendingTimers]).toEqual([
+      true,
+      true,
+      0,
+    ]);
+  });
+});
+
+describe('the line', () => {
+  test('warnings come unasked, also inside an exchange', async () => {
+    const { radio, run, sim, clock } = await openUnit();
+    sim.warn('swrHigh', true);
+    sim.warn('powerReduced', true);
+    expect(await run(radio.settings.read('bfo'))).toBe(800);
+    expect(await radio.settings.read('warnings')).toMatchObject({ swrHigh: true, powerReduced: true });
+    sim.warn('swrHigh', false);
+    await clock.advance(300);
+    expect(await radio.settings.read('warnings')).toMatchObject({ swrHigh: false, powerReduced: true });
+  });
+
+  test('XOFF holds a command back until XON', async () => {
+    const { bench, radio, run, sim } = await openUnit({ bufferLength: 4 });
+    sim.stall(2000);
+    await run(radio.actions.run('fill-scan', '4357000/4065000', '8291000'));
+    expect(bench.take('toHost')).toBe('\x13\x11>');
+    expect([sim.radio.scanBuffer.length, bench.violations]).toEqual([2, []]);
+  });
+
+  test('a lost XON does not stop it for good', async () => {
+    const { bench, radio, run, sim, clock } = await openUnit();
+    bench.line.devicePort.send([0x13]);
+    await clock.advance(100);
+    await run(radio.frequency.set({ receiveHz: 7_050_000 }));
+    expect(sim.radio.transmitHz).toBe(7_050_000);
+  });
+
+  test('a parity error in any character, or the loss of a prompt or CR, only delays a command', async () => {
+    const faults = [
+      ...Array.from({ length: 14 }, (_, skip) => ({ direction: 'toDevice', kind: 'garble', skip })),
+      ...['drop', 'garble', 'double'].map((kind) => ({ direction: 'toHost', kind })),
+      { direction: 'toDevice', kind: 'drop', byte: 0x0d },
+    ];
+    for (const fault of faults) {
+      const { bench, radio, run, clock } = await openUnit();
+      bench.line.inject(fault);
+      await run(radio.frequency.set({ receiveHz: 7_050_000 }));
+      await clock.advance(100);
+      expect(await run(radio.frequency.read()), JSON.stringify(fault)).toEqual({ receiveHz: 7_050_000 });
+    }
+  });
+
+  test('an answer with a parity error is asked for again', async () => {
+    const { bench, radio, run } = await openUnit();
+    bench.line.inject({ direction: 'toHost', kind: 'garble', byte: 0x31 });
+    expect(await run(radio.frequency.read())).toEqual({ receiveHz: 2_182_000 });
+    expect(bench.take()).toBe('Z?\r/\rZ?\rT?\r');
+  });
+
+  test('a step whose prompt is lost is not taken twice', async () => {
+    const { bench, radio, run, sim } = await openUnit();
+    bench.line.inject({ direction: 'toHost', kind: 'drop' });
+    await expect(run(radio.actions.run('sensitivity', 1))).rejects.toMatchObject({ code: 'timeout' });
+    await run(radio.actions.run('sensitivity', 2));
+    expect(sim.radio.sensitivity).toBe(3);
+  });
+
+  test('a unit that falls silent is reported lost', async () => {
+    const { bench, radio, run, clock } = await openUnit();
+    bench.line.silent = true;
+    await expect(run(radio.mode.set('USB'))).rejects.toMatchObject({ code: 'timeout' });
+    expect([radio.status.closed, clock.pendingTimers]).toEqual([true, 0]);
+  });
+});

@@ -1,0 +1,164 @@
+import { entryOf } from '@rigport/core';
+import { parseConfiguration, type Configuration } from '../common/configuration.js';
+import type { Agc, Emission, Filter } from '../common/modes.js';
+import type { Power } from '../common/specs.js';
+
+export type Warnings = {
+  /** Above 4. */
+  readonly swrHigh: boolean;
+  readonly powerReduced: boolean;
+  /** The tuner did not respond when last told to tune. */
+  readonly tunerFailed: boolean;
+};
+
+export type Message =
+  | { readonly kind: 'prompt' | 'xon' | 'xoff' | 'syntax-error' | 'illegal' }
+  | { readonly kind: 'warning'; readonly warning: Partial<Warnings> }
+  | { readonly kind: 'text'; readonly text: string };
+
+export const MAX_LINE_LENGTH = 128;
+
+const LINES: Readonly<Record<string, Message>> = {
+  '?': { kind: 'syntax-error' },
+  'SWR?': { kind: 'warning', warning: { swrHigh: true } },
+  'SWR!': { kind: 'warning', warning: { swrHigh: false } },
+  'PWR?': { kind: 'warning', warning: { powerReduced: true } },
+  'PWR!': { kind: 'warning', warning: { powerReduced: false } },
+};
+
+function classify(text: string): Message {
+  if (/^ATU\W?$/.test(text)) return { kind: 'warning', warning: { tunerFailed: true } };
+  // The manual's sign for an illegal command is illegible, so any other lone sign is taken for it.
+  return entryOf(LINES, text) ?? (/^\W$/.test(text) ? { kind: 'illegal' } : { kind: 'text', text });
+}
+
+/** Splits what the unit says into messages. A line ends at CR, LF or the prompt, and is cut at its limit. */
+export class MessageDecoder {
+  private line = '';
+
+  decode(bytes: Uint8Array): Message[] {
+    return Array.from(bytes).flatMap((byte) => this.take(String.fromCharCode(byte)));
+  }
+
+  /** Ends the line that has begun. */
+  flush(): Message[] {
+    const text = this.line.trim();
+    this.line = '';
+    return text ? [classify(text)] : [];
+  }
+
+  private take(character: string): Message[] {
+    if (character === '\x11') return [{ kind: 'xon' }];
+    if (character === '\x13') return [{ kind: 'xoff' }];
+    if (character === '>') return [...this.flush(), { kind: 'prompt' }];
+    if (character === '\r' || character === '\n') return this.flush();
+    if (character >= ' ' && this.line.length < MAX_LINE_LENGTH) this.line += character;
+    // These come unasked, so no prompt need follow to end their line.
+    return /^[SP]WR[?!]$/.test(this.line.trim()) ? this.flush() : [];
+  }
+}
+
+export interface Question<Answer> {
+  readonly command: string;
+  /** `undefined` for a damaged answer. */
+  readonly parse: (lines: readonly string[]) => Answer | undefined;
+}
+
+const EMISSIONS: Readonly<Record<string, Emission>> = {
+  J3E: 'usb',
+  R3E: 'r3e',
+  H3E: 'am',
+  A1A: 'cw',
+  A2A: 'mcw',
+  F1B: 'telex',
+  LSB: 'lsb',
+};
+
+/** The manual shows one value of most fields. The others are recognised by the words of their commands. */
+const FILTER_WORDS: readonly [RegExp, Filter][] = [
+  [/^W/, 'wide'],
+  [/^I/, 'intermediate'],
+  [/^N/, 'narrow'],
+  [/^[VU]/, 'veryNarrow'],
+];
+const POWER_WORDS: readonly [RegExp, Power][] = [
+  [/^(MAX|FULL)$/, 'full'],
+  [/^FMED/, 'medium-full'],
+  [/^MED(IUM)?$/, 'medium'],
+  [/^MLOW/, 'medium-low'],
+  [/^(MIN|LOW)$/, 'low'],
+];
+const AGC_WORDS: readonly [RegExp, Agc][] = [
+  [/AGCSLOW/, 'slow'],
+  [/AGCFAST/, 'fast'],
+  [/AGCOFF/, 'off'],
+];
+
+/** The value after `NAME =`, without spaces. */
+function field(lines: readonly string[], name: string): string {
+  const packed = lines.map((line) => line.replaceAll(' ', ''));
+  return packed.find((line) => line.startsWith(`${name}=`))?.slice(name.length + 1) ?? '';
+}
+
+function meaningOf<T>(text: string, words: readonly [RegExp, T][]): T | undefined {
+  return words.find(([pattern]) => pattern.test(text))?.[1];
+}
+
+function parseKhz(text: string, shape: RegExp): number | undefined {
+  return shape.test(text) ? Math.round(parseFloat(text) * 1000) + 0 : undefined;
+}
+
+function parseSide(lines: readonly string[], frequencyField: string) {
+  const frequencyHz = parseKhz(field(lines, frequencyField), /^\d{1,5}\.\d\dKHZ$/);
+  const [operation = '', emissionName = ''] = field(lines, 'MODE').split(',');
+  const emission = entryOf(EMISSIONS, emissionName);
+  if (frequencyHz === undefined || !emission || !field(lines, 'STATUS')) return undefined;
+  return { frequencyHz, emission, duplex: operation.startsWith('D') };
+}
+
+export const RECEIVER = {
+  command: 'Z?',
+  parse(lines: readonly string[]) {
+    const side = parseSide(lines, 'RXFRQ');
+    const filter = meaningOf(field(lines, 'BANDW'), FILTER_WORDS);
+    const status = field(lines, 'STATUS');
+    const isOn = (name: string) => (status.includes(name) ? !status.includes(`${name}OFF`) : undefined);
+    const switches = { agc: meaningOf(status, AGC_WORDS), preamp: isOn('RFAMP'), attenuator: isOn('ATT') };
+    return side && { ...side, filter, ...switches };
+  },
+};
+export type ReceiverStatus = NonNullable<ReturnType<typeof RECEIVER.parse>>;
+
+export const TRANSMITTER = {
+  command: 'T?',
+  parse(lines: readonly string[]) {
+    const side = parseSide(lines, 'TXFRQ');
+    const power = meaningOf(field(lines, 'POWER'), POWER_WORDS);
+    return side && { ...side, power, on: field(lines, 'STATUS').startsWith('ON') };
+  },
+};
+export type TransmitterStatus = NonNullable<ReturnType<typeof TRANSMITTER.parse>>;
+
+export const BFO: Question<number> = {
+  command: 'B?',
+  parse: (lines) => parseKhz(field(lines, 'BFOFRQ') || field(lines, 'BF0FRQ'), /^[+-]?\d\.\dKHZ$/),
+};
+
+export const CONFIGURATION: Question<Configuration> = {
+  command: 'C',
+  parse: (lines) => lines.map(parseConfiguration).find(Boolean),
+};
+
+export const VERSION: Question<string> = {
+  command: 'VS',
+  parse: (lines) => /\*VERSION (\d{6}-\d+\.\d)/.exec(lines.join('\n'))?.[1],
+};
+
+export const MENU: Question<readonly string[]> = {
+  command: 'HL',
+  parse: (lines) => (lines.length > 0 ? lines : undefined),
+};
+
+export function selfCheckErrors(lines: readonly string[]): number[] {
+  return Array.from(lines.join('\n').matchAll(/#(\d\d)/g), ([, code]) => Number(code));
+}

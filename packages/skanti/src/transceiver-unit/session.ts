@@ -1,0 +1,165 @@
+import {
+  ignore,
+  RequestQueue,
+  RigportError,
+  type Clock,
+  type StatusReporter,
+  type Transport,
+} from '@rigport/core';
+import { CHOICES } from './codec.js';
+import type { Question } from './messages.js';
+import { Terminal, type ExchangeOptions } from './terminal.js';
+
+const MAX_ATTEMPTS = 3;
+/** For tuning and for one test of the self-check. The manual names no time. */
+const JOB_LIMIT_MS = 30_000;
+
+interface CommandOptions<Result> extends ExchangeOptions {
+  /** It must not run twice, so it is sent again only if the unit says that it did not understand. */
+  readonly once?: boolean;
+  readonly parse: Question<Result>['parse'];
+}
+
+const noAnswer = () =>
+  new RigportError('timeout', 'the transceiver unit does not answer; check its power and the cable');
+const asLines = (lines: readonly string[]) => lines;
+
+/** Commands to the transceiver unit, one at a time: repeating them, getting back in step, and ending transmissions. */
+export class TuSession {
+  readonly terminal: Terminal;
+
+  private readonly operations: RequestQueue;
+  /** Aborted by every stop, so that no earlier transmission outlives one. */
+  private jobs = new AbortController();
+  private inStep = false;
+  private closing?: Promise<void>;
+
+  /** @param switchedOff is told when the transmitter has been switched off to end a transmission */
+  constructor(
+    private readonly transport: Transport,
+    clock: Clock,
+    private readonly status: StatusReporter,
+    private readonly switchedOff: () => void,
+  ) {
+    this.terminal = new Terminal(transport, clock);
+    this.operations = new RequestQueue(clock);
+    transport.on('close', (error) => error && void this.end(error));
+  }
+
+  /** Commands that do no harm if they run twice. */
+  command(...commands: readonly string[]): Promise<void> {
+    return this.operations.run(() => this.executeEach(commands));
+  }
+
+  async commandOnce(command: string): Promise<void> {
+    await this.queue(command, { parse: asLines, once: true });
+  }
+
+  ask<Answer>({ command, parse }: Question<Answer>): Promise<Answer> {
+    return this.queue(command, { parse });
+  }
+
+  /** Runs a command that transmits until its prompt, after the harmless ones that it needs. Returns its lines. */
+  transmit(command: string, ...first: readonly string[]): Promise<readonly string[]> {
+    const { signal } = this.jobs;
+    const job = async () => {
+      await this.executeEach(first);
+      signal.throwIfAborted();
+      this.status.report({ transmitting: true });
+      try {
+        const options = { parse: asLines, once: true, patienceMs: JOB_LIMIT_MS, signal };
+        const lines = await this.execute(command, options);
+        this.status.report({ transmitting: false });
+        return lines;
+      } catch (error) {
+        if (error instanceof RigportError && error.code === 'rejected')
+          this.status.report({ transmitting: false });
+        else if (!this.status.closed) await this.switchOff();
+        throw error;
+      }
+    };
+    return this.operations.run(job, { signal });
+  }
+
+  /** With nothing under way there is nothing to stop, and the transmitter stays on for its key input. */
+  async stopTransmitting(): Promise<void> {
+    this.jobs.abort(new RigportError('cancelled', 'the transmission was stopped'));
+    this.jobs = new AbortController();
+    this.terminal.wake();
+    if (!this.status.state.transmitting) return;
+    const unlessDone = async () => (this.status.state.transmitting ? this.switchOff() : undefined);
+    await this.operations.run(unlessDone, { priority: 'urgent' });
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.stopTransmitting()
+      .catch(ignore)
+      .then(() => this.end()));
+  }
+
+  private queue<Result>(command: string, options: CommandOptions<Result>): Promise<Result> {
+    return this.operations.run(() => this.execute(command, options));
+  }
+
+  private async executeEach(commands: readonly string[]): Promise<void> {
+    for (const command of commands) await this.execute(command, { parse: asLines });
+  }
+
+  private async execute<Result>(command: string, options: CommandOptions<Result>): Promise<Result> {
+    for (let attempt = 1; ; attempt++) {
+      await this.getInStep();
+      this.inStep = false;
+      const { verdict, lines } = await this.terminal.exchange(command, options);
+      const result = verdict === 'done' ? options.parse(lines) : undefined;
+      if (result !== undefined) {
+        this.inStep = true;
+        return result;
+      }
+      const isLast = attempt === MAX_ATTEMPTS;
+      if (verdict === 'illegal' || (verdict === 'syntax-error' && isLast)) {
+        const reason = verdict === 'illegal' ? 'illegal in its present state' : 'a syntax error';
+        throw new RigportError('rejected', `the transceiver unit calls ${command} ${reason}`);
+      }
+      if (verdict === 'syntax-error') continue;
+      if (options.once) {
+        throw new RigportError('timeout', `the unit did not confirm ${command}, which is not sent twice`);
+      }
+      if (!isLast) continue;
+      if (verdict === 'unanswered') await this.giveUp();
+      throw new RigportError('protocol', `the answer to ${command} makes no sense: ${lines.join(' | ')}`);
+    }
+  }
+
+  private async getInStep(patienceMs?: number): Promise<void> {
+    for (let attempt = 1; !this.inStep; attempt++) {
+      if (attempt > MAX_ATTEMPTS) await this.giveUp();
+      this.inStep = await this.terminal.synchronise(attempt === 1 ? patienceMs : undefined);
+    }
+  }
+
+  /** No command breaks off a tuning or a test, so this takes the transmitter away from it. */
+  private async switchOff(): Promise<void> {
+    const command = CHOICES.transmitter.false;
+    // First blind, since the unit may listen long before it answers. After half a command this is a syntax error.
+    await this.terminal.send(command);
+    this.inStep = false;
+    await this.getInStep(JOB_LIMIT_MS);
+    await this.executeEach([command]);
+    this.status.report({ transmitting: false });
+    this.switchedOff();
+  }
+
+  private async giveUp(): Promise<never> {
+    const error = noAnswer();
+    await this.end(error);
+    throw error;
+  }
+
+  private async end(error?: RigportError): Promise<void> {
+    const reason = error ?? new RigportError('port', 'the transceiver unit is closed');
+    this.status.reportClosed(error);
+    this.terminal.close(reason);
+    this.operations.close(reason);
+    await this.transport.close();
+  }
+}
