@@ -1,0 +1,2 @@
+export type { RigctldOptions } from './options.js';
+export { RigctldSimulator } from './rigctld.js';

@@ -1,0 +1,189 @@
+import type { ControlLines, Timer } from '@rigport/core';
+import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import { radioCommands, type Command } from './commands.js';
+import { dumpState } from './dump-state.js';
+import { DEFAULT_OPTIONS, type RigctldOptions } from './options.js';
+import { INVALID, NOT_AVAILABLE, Radio, Refusal } from './radio.js';
+
+const MAX_WORD_LENGTH = 510;
+const MAX_WAITING_REQUESTS = 64;
+const CACHE_MS = 500;
+const CACHED = ['get_freq', 'get_mode', 'get_ptt'];
+const POWERED_OFF = 20;
+
+interface Request {
+  readonly name: string;
+  readonly command: Command;
+  readonly extended: boolean;
+  readonly takesVfo: boolean;
+  readonly words: string[];
+}
+
+/** A small rigctld with one client. It reads words, not lines, and answers in the default or the `+` form. */
+export class RigctldSimulator implements Simulator {
+  readonly radio: Radio;
+  /** The error number, negative, with which to answer a command from now on: `failures.set('set_freq', -9)`. */
+  readonly failures = new Map<string, number>();
+  latencyMs: number;
+
+  private readonly options: Required<RigctldOptions>;
+  private readonly radioCommands: Record<string, Command>;
+  private readonly commands: [name: string, command: Command][];
+  private switchedOn = true;
+  private sawChkVfo = false;
+  /** What the getters go on saying for a while after a VFO operation. */
+  private stale?: { readonly untilMs: number; readonly values: Map<string, unknown> };
+  private connected = false;
+  private word = '';
+  private unfinished?: Request;
+  private readonly waiting: Request[] = [];
+  private replying?: Timer;
+
+  constructor(
+    private readonly context: SimulatorContext,
+    options: RigctldOptions = {},
+  ) {
+    this.options = { ...DEFAULT_OPTIONS, ...options };
+    this.latencyMs = this.options.latencyMs;
+    this.radio = new Radio(context.clock);
+    this.radioCommands = radioCommands(this.radio, this.options);
+    this.commands = Object.entries({
+      ...this.radioCommands,
+      chk_vfo: { noVfo: true, labels: [], run: () => (this.sawChkVfo = true) },
+      dump_state: { noVfo: true, labels: [], run: () => dumpState(this.options, this.sawChkVfo) },
+    });
+  }
+
+  /** As the operator would. */
+  turnDial(frequencyHz: number): void {
+    this.radio.tune(this.radio.receiver, frequencyHz);
+  }
+
+  /** The radio's power switch. rigctld runs on. */
+  switchRadio(on: boolean): void {
+    this.switchedOn = on;
+    if (!on) this.radio.unkey();
+  }
+
+  observe(): Observation {
+    const { transmitting, receiver, transmitter } = this.radio;
+    return { transmitting, receiveHz: receiver.frequencyHz, transmitHz: transmitter.frequencyHz };
+  }
+
+  powerCycle(): void {
+    this.radio.unkey();
+    this.sawChkVfo = false;
+    this.stale = undefined;
+    this.forgetClient();
+  }
+
+  /** The line has no connections, so opening the port stands for one. PTT stays as the last client left it. */
+  controlLinesChanged({ dtr }: ControlLines): void {
+    if (dtr && !this.connected) this.forgetClient();
+    this.connected = dtr;
+  }
+
+  receive(byte: number): void {
+    const character = String.fromCharCode(byte);
+    if (!' \t\r\n'.includes(character)) {
+      if (this.word.length < MAX_WORD_LENGTH) this.word += character;
+    } else if (this.word) {
+      this.takeWord(this.word);
+      this.word = '';
+    }
+  }
+
+  private forgetClient(): void {
+    this.replying?.cancel();
+    this.replying = this.unfinished = undefined;
+    this.waiting.length = 0;
+    this.word = '';
+  }
+
+  private takeWord(word: string): void {
+    if (this.unfinished) this.unfinished.words.push(word);
+    else this.unfinished = this.beginRequest(word);
+    const request = this.unfinished;
+    if (!request || request.words.length < request.command.run.length + Number(request.takesVfo)) return;
+    this.unfinished = undefined;
+    if (this.waiting.length < MAX_WAITING_REQUESTS) this.waiting.push(request);
+    else this.context.violation(`more than ${MAX_WAITING_REQUESTS} commands wait for their replies`);
+    this.serve();
+  }
+
+  private beginRequest(word: string): Request | undefined {
+    const typed = word.replace(/^\+/, '');
+    const found = this.commands.find(([name, { short }]) => typed === `\\${name}` || typed === short);
+    if (!found) return void this.context.violation(`rigctld does not answer ${JSON.stringify(word)}`);
+    const [name, command] = found;
+    return {
+      name,
+      command,
+      extended: typed !== word,
+      takesVfo: this.options.vfoMode && !command.noVfo,
+      words: [],
+    };
+  }
+
+  private serve(): void {
+    const request = this.replying ? undefined : this.waiting.shift();
+    if (!request) return;
+    const lines = this.answer(request);
+    this.replying = this.context.clock.after(this.latencyMs, () => {
+      this.replying = undefined;
+      if (this.connected)
+        this.context.port.send(Buffer.from(lines.map((line) => `${line}\n`).join(''), 'latin1'));
+      this.serve();
+    });
+  }
+
+  private answer(request: Request): string[] {
+    const { name, command, extended } = request;
+    const { vfoMode, protocol } = this.options;
+    const echo = extended ? [this.echo(request)] : [];
+    try {
+      const outcome = this.execute(request);
+      if (name === 'chk_vfo')
+        return [(protocol === 0 ? 'CHKVFO ' : extended ? 'ChkVFO: ' : '') + String(Number(vfoMode))];
+      const values = command.labels && Array.isArray(outcome) ? outcome.map(String) : [];
+      if (!extended) return command.labels ? values : ['RPRT 0'];
+      const label = (index: number) => (command.labels?.[index] ? `${command.labels[index]}: ` : '');
+      return [...echo, ...values.map((value, index) => label(index) + value), 'RPRT 0'];
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      return [...echo, error.message];
+    }
+  }
+
+  private echo({ name, takesVfo, words }: Request): string {
+    if (!this.options.vfoMode) return [`${name}:`, ...words].join(' ');
+    const [vfo = 'currVFO', ...rest] = takesVfo ? words : [];
+    const glue = this.options.hamlibVersion === 5 ? ':' : ' ';
+    return `${name}: ${vfo}${rest.length > 0 ? glue + rest.join(' ') : ''}`;
+  }
+
+  private execute({ name, command, takesVfo, words }: Request): unknown {
+    const failure = this.failures.get(name);
+    if (failure) throw new Refusal(-failure);
+    if (!(name in this.radioCommands)) return command.run();
+    if (takesVfo && words[0] !== 'currVFO') {
+      this.context.violation(`${name} names ${JSON.stringify(words[0])}, and only currVFO is simulated`);
+      throw new Refusal(INVALID);
+    }
+    if (!this.switchedOn && this.options.hamlibVersion === 5) throw new Refusal(POWERED_OFF);
+    if (!this.switchedOn) return undefined;
+    if (command.labels && !this.options.readable) throw new Refusal(NOT_AVAILABLE);
+
+    const nowMs = this.context.clock.nowMs();
+    if (name === 'vfo_op') this.stale = { untilMs: nowMs + CACHE_MS, values: this.snapshot() };
+    // A setter brings the cache up to date.
+    if (name.startsWith('set_')) this.stale?.values.delete(name.replace('set_', 'get_'));
+    const cached = this.stale && nowMs < this.stale.untilMs ? this.stale.values.get(name) : undefined;
+    return cached ?? command.run(...words.slice(Number(takesVfo)));
+  }
+
+  private snapshot(): Map<string, unknown> {
+    const names = CACHED.filter((name) => name !== 'get_ptt' || this.options.ptt);
+    return new Map(names.map((name) => [name, this.radioCommands[name]?.run()]));
+  }
+}
