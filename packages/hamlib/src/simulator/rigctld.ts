@@ -114,7 +114,10 @@ export class RigctldSimulator implements Simulator {
   private beginRequest(word: string): Request | undefined {
     const typed = word.replace(/^\+/, '');
     const found = this.commands.find(([name, { short }]) => typed === `\\${name}` || typed === short);
-    if (!found) return void this.context.violation(`rigctld does not answer ${JSON.stringify(word)}`);
+    if (!found) {
+      this.context.violation(`rigctld does not answer ${JSON.stringify(word)}`);
+      return undefined;
+    }
     const [name, command] = found;
     return {
       name,
