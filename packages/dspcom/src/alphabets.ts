@@ -1,0 +1,23 @@
+import { LETTERS_AND_DIGITS, PRINTABLE_ASCII, type Alphabet } from '@rigport/core';
+import type { ControlCharacters } from './codec/hf-host.js';
+
+/** The manual has no code tables. These are ITA2's printing characters, all of which Morse has too. */
+const ITA2 = `${LETTERS_AND_DIGITS} '(),-./:?=+`;
+
+export const BAUDOT: Alphabet = { name: 'Baudot', characters: ITA2, newline: '\r\n' };
+export const AMTOR: Alphabet = { ...BAUDOT, name: 'AMTOR' };
+export const AMTOR_WITH_LOWER_CASE: Alphabet = { ...AMTOR, characters: `${ITA2}abcdefghijklmnopqrstuvwxyz` };
+export const ASCII: Alphabet = { name: 'ASCII', characters: PRINTABLE_ASCII, newline: '\r\n' };
+export const MORSE: Alphabet = { name: 'Morse', characters: ITA2, newline: ' ' };
+
+/** Terminal mode acts on its control characters wherever they occur, and the K menu can make any key one of them. */
+export function terminalAlphabet(name: string, controls: ControlCharacters): Alphabet {
+  // "Who are you" means something in AMTOR only.
+  const active = Object.values({ ...controls, wru: '' });
+  const isText = (character: string) => !active.includes(character);
+  return {
+    name,
+    characters: Array.from(ASCII.characters).filter(isText).join(''),
+    newline: Array.from(ASCII.newline).filter(isText).join(''),
+  };
+}

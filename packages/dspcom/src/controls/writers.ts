@@ -1,0 +1,126 @@
+import { dataKind, type SettingWriters, type Value } from '@rigport/core';
+import { SETTINGS, type DspcomMode, type DspcomSettings, type SettingName } from '../description/settings.js';
+import { createEngine } from '../engines/index.js';
+import { PACKET_PARAMETERS } from '../engines/packet-parameters.js';
+import type { Session } from '../session.js';
+import type { EngineLine } from '../text-line.js';
+import type { Unit } from '../unit.js';
+import { HOST_SETTINGS, TRANSCEIVER_TYPES, type HostSettingName } from './host-settings.js';
+
+type Writer = (value: Value) => Promise<void>;
+
+const asDigit = (value: Value) => String(Number(value));
+
+/** The K menu's settings that host mode lacks: each one's spellings, and how its value is written. */
+export const TERMINAL_SETTINGS = {
+  cwId: [['CWID'], asDigit],
+  idleDisconnect: [['ENIDLEDISC'], asDigit],
+  idleSeconds: [['IDLETIME'], String],
+  icomAddress: [['ICOMADR'], String],
+  faxEightBit: [['JVFAX8', 'JVFX8'], asDigit],
+  wruCharacter: [['WRUCHAR'], String],
+  packet9600FilterHz: [
+    ['PR96TXFI'],
+    (hz) => String(SETTINGS.packet9600FilterHz.enum.findIndex((one) => one === hz)),
+  ],
+} satisfies Partial<Record<SettingName, [string[], (value: Value) => string]>>;
+
+function forEach<Name extends string>(names: readonly Name[], writer: (name: Name) => Writer) {
+  return Object.fromEntries(names.map((name) => [name, writer(name)])) as Record<Name, Writer>;
+}
+
+const keysOf = <Table extends object>(table: Table) => Object.keys(table) as (keyof Table & string)[];
+
+export function settingWriters(
+  unit: Unit,
+  session: Session,
+  line: EngineLine,
+): SettingWriters<DspcomSettings> {
+  const mode = () => unit.settings.get('dataMode') ?? 'baudot';
+  const inPacketMode = () => dataKind(mode()) === 'packet';
+
+  const inHostMode = (name: HostSettingName) => (value: Value) =>
+    session.inHostMode(name, () => HOST_SETTINGS[name].write(unit.host, value));
+
+  const inTerminalMode = (name: SettingName, spellings: readonly string[], value: string) =>
+    session.detour(name, 'hf-terminal', () => unit.terminal.set(spellings, value));
+
+  /** Within a task: the engine reads the value from the store, so it goes there first, and back if it is refused. */
+  async function refreshWith(name: SettingName, value: Value): Promise<void> {
+    const before = unit.settings.get(name);
+    unit.settings.learn(name, value as never);
+    try {
+      await session.engine.refresh();
+    } catch (error) {
+      unit.settings.learn(name, before as never);
+      throw error;
+    }
+  }
+
+  const throughEngine = (name: SettingName) => (value: Value) =>
+    session.run(async () => {
+      if (value === unit.settings.get(name)) return;
+      await session.requireIdle(name);
+      await refreshWith(name, value);
+    });
+
+  const tone = (name: 'markHz' | 'spaceHz') => (toneHz: number) =>
+    session.run(async () => {
+      await session.requireIdle(name);
+      const before = unit.chosenTones;
+      unit.chosenTones = name === 'markHz' ? withMark(before, toneHz) : { ...before, spaceHz: toneHz };
+      await session.engine.refresh().catch((error: unknown) => {
+        unit.chosenTones = before;
+        throw error;
+      });
+    });
+
+  async function changeMode(
+    dataMode: DspcomMode | undefined,
+    nativeKiss: boolean | undefined,
+  ): Promise<void> {
+    line.modeChanges++;
+    const change = async () => {
+      const { settings } = unit;
+      const [newMode, newKiss] = [dataMode ?? mode(), nativeKiss ?? settings.get('nativeKiss') === true];
+      if (newMode !== mode() || (inPacketMode() && newKiss !== settings.get('nativeKiss'))) {
+        await session.requireIdle('a change of mode');
+        await session.switchTo(createEngine(unit, newMode, newKiss));
+      }
+      settings.learn('dataMode', newMode);
+      settings.learn('nativeKiss', newKiss);
+    };
+    await session.run(change).finally(() => line.modeChanges--);
+  }
+
+  return {
+    ...forEach(keysOf(HOST_SETTINGS), inHostMode),
+    ...forEach(keysOf(TERMINAL_SETTINGS), (name) => (value) => {
+      const [spellings, encode] = TERMINAL_SETTINGS[name];
+      return inTerminalMode(name, spellings, encode(value));
+    }),
+    ...forEach(['mycall', 'selcal', 'dualStandby', 'cwPaddle', 'voiceFilter'], throughEngine),
+    ...forEach(
+      PACKET_PARAMETERS.map(({ setting }) => setting),
+      (name) => (value) => session.run(async () => (inPacketMode() ? refreshWith(name, value) : undefined)),
+    ),
+    dataMode: (dataMode) =>
+      dataMode === mode() && !line.modeChanges ? undefined : changeMode(dataMode, undefined),
+    nativeKiss: (nativeKiss) => changeMode(undefined, nativeKiss),
+    markHz: tone('markHz'),
+    spaceHz: tone('spaceHz'),
+    async transceiver(type) {
+      const number = String(TRANSCEIVER_TYPES.indexOf(type));
+      await (type === 'sg2000'
+        ? inTerminalMode('transceiver', ['TRANSCEIVER'], number)
+        : inHostMode('transceiver')(type));
+      unit.status.report({ tuning: undefined });
+    },
+  };
+}
+
+/** A new mark tone takes a chosen space tone along, so that the two can be moved one after the other. */
+function withMark({ markHz, spaceHz }: Unit['chosenTones'], newMarkHz: number): Unit['chosenTones'] {
+  const follows = markHz !== undefined && spaceHz !== undefined;
+  return { markHz: newMarkHz, spaceHz: follows ? spaceHz + newMarkHz - markHz : spaceHz };
+}

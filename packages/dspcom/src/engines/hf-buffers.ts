@@ -1,0 +1,91 @@
+import { RigportError } from '@rigport/core';
+import { toText } from '../codec/bytes.js';
+import { CHUNK_BYTES } from '../hf-host-port.js';
+import type { Unit } from '../unit.js';
+
+/** More than a second of the fastest mode, and little enough to write in a quarter of one. */
+const MAX_WINDOW_BYTES = 192;
+/** Ends a drain even if a faulty unit never counts down. */
+const MAX_DRAIN_CHUNKS = 1024;
+
+/** The transmit, echo and receive buffers of HF host mode. */
+export class HfBuffers {
+  windowBytes = CHUNK_BYTES;
+  lastReceivedMs = -Infinity;
+
+  constructor(private readonly unit: Unit) {}
+
+  /** With the transmit buffer empty: forgets old echoes, and measures the room. */
+  async reset(): Promise<void> {
+    await this.drain('gf', 'gb', () => undefined);
+    this.windowBytes = Math.max(1, Math.min(MAX_WINDOW_BYTES, await this.unit.host.count('bt')));
+  }
+
+  async write(data: string, signal: AbortSignal): Promise<void> {
+    for (let start = 0; start < data.length; start += CHUNK_BYTES) {
+      signal.throwIfAborted();
+      await this.unit.host.put(data.slice(start, start + CHUNK_BYTES));
+    }
+  }
+
+  /** One chunk of what `br` has counted. */
+  async receive(waitingBytes: number): Promise<void> {
+    this.deliver(await this.unit.host.take('bo', waitingBytes));
+  }
+
+  receiveAll(): Promise<void> {
+    return this.drain('br', 'bo', (data) => this.deliver(data));
+  }
+
+  /** Reports progress to the sender. True if there was some. */
+  async followEcho(): Promise<boolean> {
+    const { host, sender } = this.unit;
+    if (sender.inFlight.length === 0 && !this.addsText) return false;
+    return this.confirm(await host.take('gb', await host.count('gf')));
+  }
+
+  followEchoToEnd(): Promise<void> {
+    return this.drain('gf', 'gb', (echo) => this.confirm(echo));
+  }
+
+  /** The unit may send text of its own, which is echoed like ours. */
+  private get addsText(): boolean {
+    const { link, settings } = this.unit;
+    return (
+      link.linked && (['sendConnectText', 'answerWru', 'mailbox'] as const).some((name) => settings.get(name))
+    );
+  }
+
+  private confirm(echo: string): boolean {
+    const { sender } = this.unit;
+    const expected = toText(sender.inFlight);
+    let matched = 0;
+    for (const character of echo) {
+      if (character === expected[matched]) matched++;
+      else if (matched < expected.length && !this.addsText && (character >= ' ' || !sender.alphabet)) {
+        sender.confirm(matched);
+        throw new RigportError('protocol', 'the DSPCOM echoed other data than it was given: check the cable');
+      }
+    }
+    sender.confirm(matched);
+    return matched > 0;
+  }
+
+  private deliver(data: string): void {
+    if (data) this.lastReceivedMs = this.unit.clock.nowMs();
+    this.unit.received(data);
+  }
+
+  private async drain(
+    counter: 'br' | 'gf',
+    reader: 'bo' | 'gb',
+    use: (data: string) => unknown,
+  ): Promise<void> {
+    const { host } = this.unit;
+    for (let chunks = 0; chunks < MAX_DRAIN_CHUNKS; chunks++) {
+      const waitingBytes = await host.count(counter);
+      if (waitingBytes === 0) return;
+      use(await host.take(reader, waitingBytes));
+    }
+  }
+}

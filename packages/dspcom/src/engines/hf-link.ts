@@ -1,0 +1,156 @@
+import { RigportError, type Alphabet } from '@rigport/core';
+import { ASCII } from '../alphabets.js';
+import {
+  ENDED_BY_OTHER_STATION,
+  hostString,
+  NO_LINK_FAULTS,
+  type Fault,
+  type LinkActivity,
+  type UnitStatus,
+} from '../codec/hf-host.js';
+import { MAX_PACTOR_CALL_LENGTH, type Unit } from '../unit.js';
+import type { Linking } from './engine.js';
+import { HfEngine, strayTransmission } from './hf-engine.js';
+import { amtorAlphabet } from './hf-text.js';
+
+const LISTENING_POLL_MS = 200;
+/** How long the other station must have sent nothing before we break in: if the unit reports it idle, and otherwise. */
+const BREAK_IN_MS = { idle: 400, unsure: 6000 };
+const TARGETS = {
+  amtor: { pattern: /^[A-Z]{4}$/, form: 'a selcal of 4 letters' },
+  pactor: { pattern: /^[A-Z0-9/-]{3,8}$/, form: 'a call sign of 3 to 8 characters' },
+};
+
+/**
+ * AMTOR and PACTOR links. Every decision follows from the state that a poll finds and from what the unit has
+ * latched (data, echoes, a fault), never from having seen a transition, so nothing is lost between two polls.
+ */
+export class HfLinkEngine extends HfEngine implements Linking {
+  readonly linking: Linking = this;
+
+  /** Dual standby may answer in the other mode. */
+  private answeredIn?: 'amtor' | 'pactor';
+  /** We have used our turn, and the other station has not been offered one since. */
+  private owesTurn = false;
+  private endAsked = false;
+  private lastTurnMs = 0;
+
+  constructor(
+    unit: Unit,
+    private readonly mode: 'amtor' | 'pactor',
+  ) {
+    super(unit, true);
+  }
+
+  get alphabet(): Alphabet | undefined {
+    const { unit } = this;
+    if (((unit.link.linked ? this.answeredIn : undefined) ?? this.mode) === 'amtor')
+      return amtorAlphabet(unit);
+    return unit.settings.get('pactorCoding') === 'huffman' ? ASCII : undefined;
+  }
+
+  override get pollMs(): number {
+    return Math.min(super.pollMs, this.unit.link.state.listening ? LISTENING_POLL_MS : Infinity);
+  }
+
+  requireOwnCall(): void {
+    const name = this.mode === 'amtor' ? 'selcal' : 'mycall';
+    const own = this.unit.settings.get(name);
+    if (own !== undefined && own.length <= MAX_PACTOR_CALL_LENGTH) return;
+    throw new RigportError('rejected', `set ${name} first, to ${TARGETS[this.mode].form}`);
+  }
+
+  remoteCall(target: string): string {
+    const { pattern, form } = TARGETS[this.mode];
+    if (!pattern.test(target)) {
+      throw new RigportError('invalid-argument', `${this.mode} calls ${form}, not ${JSON.stringify(target)}`);
+    }
+    if (this.mode === 'pactor') this.requireOwnCall();
+    return target;
+  }
+
+  async call(target: string): Promise<void> {
+    await this.selectFamily();
+    await this.unit.host.ask('c', 'ack', { argument: hostString(target), once: true });
+  }
+
+  async poll(): Promise<void> {
+    const { host, link } = this.unit;
+    // In this order: data counted before the status belongs to the link that the status shows or has just seen end.
+    const waitingBytes = await host.count('br');
+    const activity = link.active ? (await host.linkStatus()).activity : 'none';
+    const status = await this.status();
+    const fault = status.fault?.topic === 'link' ? status.fault : undefined;
+
+    if (link.state.phase === 'calling') {
+      if (fault && NO_LINK_FAULTS.includes(fault.number)) return this.finish(fault);
+      if (!fault && (activity === 'calling' || activity === 'unknown')) return;
+      await this.begin(status);
+    } else if (!link.active) {
+      if (!link.state.listening && (status.linked || status.sending)) throw strayTransmission();
+      const wasCalled = link.state.listening && (status.linked || fault !== undefined || waitingBytes > 0);
+      if (!wasCalled) return this.buffers.receive(waitingBytes);
+      await this.begin(status);
+    }
+
+    if (fault || !status.linked) return this.finish(fault);
+    await this.buffers.receive(waitingBytes);
+    if (await this.buffers.followEcho()) this.owesTurn = true;
+    else await this.takeTurns(status.sending, activity);
+  }
+
+  protected async select(): Promise<void> {
+    const { host, link, settings } = this.unit;
+    await this.selectFamily();
+    await this.unit.identify('itself');
+    if (link.state.listening) await host.tell(settings.get('dualStandby') ? 'md' : 'ms');
+  }
+
+  private selectFamily(): Promise<void> {
+    return this.unit.host.tell(this.mode === 'amtor' ? 'ma' : 'mp');
+  }
+
+  private async begin({ mode }: UnitStatus): Promise<void> {
+    const { unit } = this;
+    const incoming = !unit.link.active;
+    unit.transmitting = true;
+    this.answeredIn = mode === 'amtor' ? mode : mode.startsWith('pactor') ? 'pactor' : undefined;
+    this.owesTurn = !incoming;
+    this.endAsked = false;
+    this.lastTurnMs = unit.clock.nowMs();
+    // An AMTOR caller does not say who it is.
+    const named = incoming && (this.answeredIn ?? this.mode) === 'pactor';
+    unit.link.connected((named && (await unit.host.ask('sgc', 'string'))) || undefined);
+  }
+
+  /** Whoever has the turn keeps it until its data is sent, then offers it once. The other breaks only into silence. */
+  private async takeTurns(sending: boolean, activity: LinkActivity): Promise<void> {
+    const { host, link, sender, clock } = this.unit;
+    const ending = link.state.phase === 'disconnecting';
+    if (this.endAsked) return;
+    if (sending) {
+      this.lastTurnMs = clock.nowMs();
+      if (sender.pendingBytes > 0 || !(ending || this.owesTurn)) return;
+      this.owesTurn = false;
+      this.endAsked = ending;
+      return host.tell(ending ? 'zd' : 'zc');
+    }
+    const silenceMs = clock.nowMs() - Math.max(this.lastTurnMs, this.buffers.lastReceivedMs);
+    if (sender.pendingBytes === 0 && !ending) return;
+    if (silenceMs < (activity === 'idle' ? BREAK_IN_MS.idle : BREAK_IN_MS.unsure)) return;
+    this.lastTurnMs = clock.nowMs();
+    await host.tell('zk');
+  }
+
+  private async finish(fault: Fault | undefined): Promise<void> {
+    const { unit } = this;
+    await this.buffers.followEchoToEnd();
+    await this.buffers.receiveAll();
+    if (unit.sender.inFlight.length > 0) await unit.host.tell('bc');
+    // After a link the unit may be in standby whether we want that or not. If we do, the next caller may be there already.
+    const { standby, linked } = await unit.host.status();
+    if (!unit.link.state.listening || !(standby || linked)) await this.select();
+    unit.transmitting = false;
+    unit.linkEnded(fault?.number === ENDED_BY_OTHER_STATION ? undefined : fault?.error);
+  }
+}

@@ -1,0 +1,102 @@
+import { KISS_COMMANDS, KissDecoder, kissFrame, RigportError } from '@rigport/core';
+import { toBytes, toText } from '../codec/bytes.js';
+import { firmwareCommand, PACKET_SPEEDS, type PacketMode } from '../codec/packet-terminal.js';
+import { SETTINGS } from '../description/settings.js';
+import type { Unit } from '../unit.js';
+import type { Engine, Framing } from './engine.js';
+import { MAX_WAITING_FRAMES, reachPacketTerminal } from './packet.js';
+import { knownParameters } from './packet-parameters.js';
+
+/** Ten addresses, control field, PID and 256 bytes of data. */
+const MAX_FRAME_BYTES = 328;
+/** Flags, check sequence and the worst case of bit stuffing. */
+const [OVERHEAD_BYTES, BITS_PER_BYTE] = [4, 9.6];
+/** An allowance for getting the channel. */
+const ACCESS_MS = 1000;
+
+/** The firmware's own KISS. It reports nothing but frames, so `transmitting` is an estimate. */
+export class KissEngine implements Engine, Framing {
+  readonly dialect = 'kiss';
+  readonly alphabet = undefined;
+  readonly windowBytes = 0;
+  readonly framing: Framing = this;
+
+  /** Present while the unit is in KISS. */
+  private decoder?: KissDecoder;
+  /** When each frame in the TNC should have left. */
+  private departuresMs: number[] = [];
+
+  constructor(
+    private readonly unit: Unit,
+    private readonly mode: PacketMode,
+  ) {}
+
+  get pollMs(): number {
+    return this.unit.transmitting ? 100 : 60_000;
+  }
+
+  async enter(): Promise<void> {
+    const { navigator, wire, log } = this.unit;
+    await reachPacketTerminal(this.unit, this.mode);
+    await wire.converse(firmwareCommand('X 1'), { answerMs: 0 });
+    if (!(await navigator.enterKiss())) {
+      throw new RigportError('unsupported', 'this DSPCOM has no KISS mode: leave nativeKiss off');
+    }
+    this.decoder = new KissDecoder((reason) => log('warn', `dropped a frame from the TNC: ${reason}`));
+    await this.refresh();
+  }
+
+  leave(): Promise<void> {
+    this.decoder = undefined;
+    return Promise.resolve();
+  }
+
+  async refresh(): Promise<void> {
+    for (const { kiss, value } of knownParameters(this.unit.settings)) {
+      if (kiss) await this.unit.wire.write(toText(kissFrame(KISS_COMMANDS[kiss], Uint8Array.of(value))));
+    }
+  }
+
+  unasked(text: string): void {
+    for (const { type, payload } of this.decoder?.push(toBytes(text)) ?? []) {
+      if (type === KISS_COMMANDS.data) this.unit.emit('frame', payload);
+    }
+  }
+
+  async send(frame: Uint8Array): Promise<void> {
+    if (frame.length === 0 || frame.length > MAX_FRAME_BYTES) {
+      throw new RigportError(
+        'invalid-argument',
+        `a frame has 1 to ${MAX_FRAME_BYTES} bytes, not ${frame.length}`,
+      );
+    }
+    const framed = toText(kissFrame(KISS_COMMANDS.data, frame));
+    const airMs = ((frame.length + OVERHEAD_BYTES) * BITS_PER_BYTE * 1000) / PACKET_SPEEDS[this.mode];
+    const { unit, departuresMs } = this;
+    if (departuresMs.length >= MAX_WAITING_FRAMES) {
+      throw new RigportError('limit', `${MAX_WAITING_FRAMES} frames already wait in the TNC`);
+    }
+    unit.transmitting = true;
+    await unit.wire.write(framed);
+    const txDelayMs = unit.settings.get('packetTxDelayMs') ?? SETTINGS.packetTxDelayMs.maximum;
+    const startMs = Math.max(departuresMs.at(-1) ?? 0, unit.clock.nowMs() + ACCESS_MS + txDelayMs);
+    departuresMs.push(startMs + airMs);
+  }
+
+  write(): Promise<void> {
+    return Promise.reject(new RigportError('unsupported', 'KISS has no links'));
+  }
+
+  poll(): Promise<void> {
+    this.departuresMs = this.departuresMs.filter((dueMs) => dueMs > this.unit.clock.nowMs());
+    this.unit.transmitting = this.departuresMs.length > 0;
+    return Promise.resolve();
+  }
+
+  /** Leaving KISS restarts the firmware, which empties its queue. */
+  async silence(): Promise<void> {
+    this.decoder = undefined;
+    this.departuresMs = [];
+    await this.unit.navigator.reach('packet-terminal', this.mode);
+  }
+}

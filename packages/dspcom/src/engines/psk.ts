@@ -1,0 +1,119 @@
+import { sleep, type Alphabet } from '@rigport/core';
+import { terminalAlphabet } from '../alphabets.js';
+import { firstNumber } from '../codec/hf-terminal.js';
+import { lineFault } from '../hf-host-port.js';
+import { restarted } from '../navigator.js';
+import type { Unit } from '../unit.js';
+import type { Engine, Keying } from './engine.js';
+
+const SENDING_POLL_MS = 150;
+/** An answer can't be told from received text, so an idle unit is asked only after this much silence. */
+const IDLE_POLL_MS = 5000;
+/** The closing carrier, by which receivers mute. */
+const POSTAMBLE_MS = 1100;
+
+/** PSK31, which exists in terminal mode only: text goes in and out as it is, and `BUFFER` gives the progress. */
+export class PskEngine implements Engine, Keying {
+  readonly dialect = 'hf-terminal';
+  readonly keying: Keying = this;
+  readonly windowBytes = 64;
+  readonly stallMs = 10_000;
+  /** The longest varicode character. */
+  readonly tailMs = 400;
+
+  private receiving = false;
+  private lastHeardMs = 0;
+  /** Written and not yet known to be sent. */
+  private bufferedBytes = 0;
+
+  constructor(
+    private readonly unit: Unit,
+    private readonly mode: 'psk31' | 'qpsk31',
+  ) {}
+
+  get alphabet(): Alphabet {
+    return terminalAlphabet('PSK31', this.unit.controlCharacters);
+  }
+
+  get pollMs(): number {
+    return this.bufferedBytes > 0 ? SENDING_POLL_MS : IDLE_POLL_MS;
+  }
+
+  async enter(): Promise<void> {
+    await this.silence();
+    await this.unit.identify('itself');
+    await this.unit.navigator.reach('hf-terminal');
+    await this.select();
+    this.receiving = true;
+  }
+
+  leave(): Promise<void> {
+    this.receiving = false;
+    return Promise.resolve();
+  }
+
+  refresh(): Promise<void> {
+    return this.enter();
+  }
+
+  unasked(text: string): void {
+    if (!this.receiving) return;
+    this.lastHeardMs = this.unit.clock.nowMs();
+    this.unit.received(text);
+  }
+
+  async poll(): Promise<void> {
+    const { unit } = this;
+    if (this.receiving && unit.clock.nowMs() - this.lastHeardMs < IDLE_POLL_MS) return;
+    const unsentBytes = await this.unsentBytes();
+    if (unsentBytes > this.bufferedBytes) throw lineFault('text');
+    unit.sender.confirm(this.bufferedBytes - unsentBytes);
+    this.bufferedBytes = unsentBytes;
+    this.lastHeardMs = unit.clock.nowMs();
+  }
+
+  async key(signal: AbortSignal): Promise<void> {
+    const { unit } = this;
+    // Terminal mode has no status, and after a power failure the key would start some other mode.
+    await this.select();
+    signal.throwIfAborted();
+    this.receiving = false;
+    unit.transmitting = true;
+    await unit.wire.write(unit.controlCharacters.break);
+  }
+
+  async write(data: string): Promise<void> {
+    this.bufferedBytes += data.length;
+    await this.unit.wire.converse(data, { answerMs: 0 });
+  }
+
+  /** Only host mode can confirm that the transmitter is off. */
+  async unkey(signal: AbortSignal): Promise<void> {
+    const { unit } = this;
+    await unit.wire.write(unit.controlCharacters.changeover);
+    await sleep(unit.clock, POSTAMBLE_MS, signal);
+    await this.enter();
+    unit.transmitting = false;
+  }
+
+  async silence(): Promise<void> {
+    this.receiving = false;
+    this.bufferedBytes = 0;
+    await this.unit.silenceHf();
+  }
+
+  private async select(): Promise<void> {
+    await this.unit.terminal.sayIn('R', 'PSK31');
+    await this.unit.terminal.say(this.mode === 'qpsk31' ? 'QPSK' : 'BPSK');
+    this.lastHeardMs = this.unit.clock.nowMs();
+  }
+
+  private async unsentBytes(): Promise<number> {
+    const { terminal, navigator } = this.unit;
+    const count = firstNumber(await terminal.say('BUFFER').catch(() => ''));
+    if (count !== undefined && terminal.menu === 'R') return count;
+    if (count !== undefined) throw restarted();
+    await navigator.resynchronise();
+    throw lineFault('"BUFFER"');
+  }
+}

@@ -1,0 +1,40 @@
+import { RigportError } from '@rigport/core';
+import { MENU_PROMPT, showsValue, terminalAnswer, terminalCommand, type Menu } from './codec/hf-terminal.js';
+import { lineFault } from './hf-host-port.js';
+import type { Wire } from './wire.js';
+
+/** Commands in HF terminal mode. */
+export class HfTerminalPort {
+  /** The letter of the last prompt. */
+  menu?: string;
+
+  constructor(private readonly wire: Wire) {}
+
+  /** In whichever menu is selected. */
+  async say(command: string): Promise<string> {
+    const heard = await this.wire.converse(terminalCommand(command));
+    const answer = terminalAnswer(heard, command);
+    this.menu = MENU_PROMPT.exec(heard)?.[0].charAt(0);
+    if (answer === undefined) throw lineFault(`"${command}"`);
+    return answer;
+  }
+
+  async sayIn(menu: Menu, command: string): Promise<string> {
+    await this.say(menu);
+    return this.say(command);
+  }
+
+  /** Sets a value of the K menu and reads it back. Where the manual spells a command in two ways, give both. */
+  async set(spellings: readonly string[], value: string): Promise<void> {
+    let answer = '';
+    for (const name of spellings) {
+      await this.sayIn('K', `${name} ${value}`);
+      answer = await this.say(name);
+      if (showsValue(answer, value)) return;
+    }
+    throw new RigportError(
+      'rejected',
+      `the DSPCOM did not take ${spellings[0]} ${value}: it shows ${JSON.stringify(answer)}`,
+    );
+  }
+}

@@ -1,0 +1,140 @@
+import { kissFrame, RigportError } from '@rigport/core';
+import { CAN, CR, NUL, toText } from './codec/bytes.js';
+import { hostCommand, modeCode } from './codec/hf-host.js';
+import { MAILBOX_PROMPT, MENU_PROMPT, MESSAGE_ENDS, terminalCommand } from './codec/hf-terminal.js';
+import { commandFrame, parseTncReply, POLL_CHANNEL, UNCONNECTED_CHANNEL } from './codec/packet-host.js';
+import { FIRMWARE_ANSWER, firmwareCommand, type PacketMode } from './codec/packet-terminal.js';
+import type { Wire } from './wire.js';
+
+export type Dialect = 'hf-host' | 'hf-terminal' | 'mailbox' | 'packet-terminal' | 'packet-host' | 'kiss';
+export type Destination = Exclude<Dialect, 'mailbox' | 'kiss'>;
+
+const XON = '\x11';
+/**
+ * CAN is harmless in every dialect: the terminal modes clear their buffer or line, HF host mode waits for an ESC,
+ * and WA8DED host mode refuses frames for channel 24. There are enough to finish any half-sent frame and one more.
+ */
+const FLUSH = XON + CAN.repeat(290);
+/** A command, and no text, to all but WA8DED host mode. */
+const PROBE = CAN + hostCommand('ver');
+/** The CANs pass the time that a restart takes, and use up a `bi` whose count was damaged. */
+const RESTART_PAUSE = CAN.repeat(1600);
+const LEAVE_KISS = toText(kissFrame(0xff, new Uint8Array()));
+/** Behind an ESC, so that it is an unknown command to a unit that is not taking a message. */
+const END_MESSAGE = terminalCommand(MESSAGE_ENDS.join(''));
+const MAX_RESYNC_BYTES = 32;
+const MAX_HOPS = 8;
+const SWITCH_MS = 150;
+
+/** Finds out which dialect the unit speaks, and gets it from any one to any other. */
+export class Navigator {
+  /** `undefined` when it has to be found out. */
+  dialect?: Dialect;
+
+  constructor(private readonly wire: Wire) {}
+
+  /** @param speed is used if the way leads into packet radio */
+  async reach(destination: Destination, speed: PacketMode = 'packet1200'): Promise<void> {
+    this.dialect ??= await this.locate();
+    for (let hops = 0; this.dialect !== destination; hops++) {
+      if (hops === MAX_HOPS) throw stuck(this.dialect, destination);
+      const [request, expected] = hop(this.dialect, destination, speed);
+      this.dialect = undefined;
+      await this.wire.converse(request, { answerMs: SWITCH_MS });
+      const found = expected === 'packet-host' ? await this.probePacketHost() : await this.probe();
+      this.dialect = found ?? (await this.locate());
+    }
+  }
+
+  /** Gets back in step after a fault on the line. A unit that has changed its dialect has also lost its settings. */
+  async resynchronise(): Promise<void> {
+    const before = this.dialect;
+    this.dialect = await this.locate();
+    if (before && before !== this.dialect) throw restarted();
+  }
+
+  /** From the firmware's terminal mode. False if it goes on answering commands. */
+  async enterKiss(): Promise<boolean> {
+    await this.wire.converse(firmwareCommand('@K'), { answerMs: SWITCH_MS });
+    if (FIRMWARE_ANSWER.test(await this.wire.converse(firmwareCommand('V')))) return false;
+    this.dialect = 'kiss';
+    return true;
+  }
+
+  /** After a command that restarts the unit or its packet firmware. */
+  async awaitRestart(): Promise<void> {
+    this.dialect = undefined;
+    await this.wire.converse(RESTART_PAUSE, { answerMs: 0 });
+  }
+
+  private async locate(): Promise<Dialect> {
+    // A probe may only have ended a half-typed command, so there is a second.
+    let found = (await this.flush()) ?? (await this.probe()) ?? (await this.probe());
+    if (found) return found;
+    await this.wire.converse(END_MESSAGE + LEAVE_KISS + RESTART_PAUSE, { answerMs: 0 });
+    found = (await this.flush()) ?? (await this.probe());
+    if (found) return found;
+    throw new RigportError(
+      'timeout',
+      'the DSPCOM does not answer: check its power, and that the cable is in the port that it uses (HOST, as delivered)',
+    );
+  }
+
+  private async flush(): Promise<Dialect | undefined> {
+    const heard = await this.wire.converse(FLUSH, { answerMs: 0 });
+    if (!heard.includes(`${CAN}\x02INVALID`) && !heard.endsWith(CAN + NUL)) return undefined;
+    // A frame for channel 24 is probably still open. Single 01s close it, or else make a harmless command.
+    for (let sent = 0; sent < MAX_RESYNC_BYTES; sent++) {
+      if (await this.wire.converse('\x01', { answerMs: 0 })) return this.probePacketHost();
+    }
+    return undefined;
+  }
+
+  private async probe(): Promise<Dialect | undefined> {
+    const heard = await this.wire.converse(PROBE);
+    if (heard.includes(NUL) && /\0[ -~]+\0?\r$/.test(heard)) return 'hf-host';
+    if (MENU_PROMPT.test(heard)) return 'hf-terminal';
+    if (MAILBOX_PROMPT.test(heard)) return 'mailbox';
+    return FIRMWARE_ANSWER.test(heard) ? 'packet-terminal' : undefined;
+  }
+
+  private async probePacketHost(): Promise<Dialect | undefined> {
+    const reply = await this.wire.exchange(commandFrame(POLL_CHANNEL, 'G'), parseTncReply);
+    return reply !== 'garbled' && reply.channel === POLL_CHANNEL ? 'packet-host' : undefined;
+  }
+}
+
+/** The next step on the way, and where it should lead. */
+function hop(from: Dialect, to: Destination, speed: PacketMode): [request: string, expected: Dialect] {
+  switch (from) {
+    case 'hf-host':
+      return to === 'hf-terminal'
+        ? [hostCommand('dt'), to]
+        : [hostCommand('mm', modeCode(speed)), 'packet-terminal'];
+    case 'hf-terminal':
+      return [CAN + terminalCommand('QUIT') + terminalCommand('MODE 0'), 'hf-host'];
+    case 'mailbox':
+      return [`LOGOFF${CR}`, 'hf-terminal'];
+    case 'packet-terminal':
+      return to === 'packet-host' ? [firmwareCommand('JHOST1'), to] : [firmwareCommand('@E0'), 'hf-terminal'];
+    case 'packet-host':
+      return [commandFrame(UNCONNECTED_CHANNEL, 'JHOST0'), 'packet-terminal'];
+    case 'kiss':
+      return [LEAVE_KISS + RESTART_PAUSE, 'packet-terminal'];
+  }
+}
+
+export function restarted(): RigportError {
+  return new RigportError('timeout', 'the DSPCOM has restarted, or left its mode by itself');
+}
+
+function stuck(dialect: Dialect, destination: Destination): RigportError {
+  const cure =
+    dialect === 'packet-terminal'
+      ? 'if its power-up mode is packet radio, reset that with switch S1-3'
+      : 'switch it off and on';
+  return new RigportError(
+    'timeout',
+    `the DSPCOM does not get from ${dialect} to ${destination} mode: ${cure}`,
+  );
+}

@@ -1,0 +1,2 @@
+export { DspcomSimulator } from './controller.js';
+export type { DspcomVariant } from './variant.js';

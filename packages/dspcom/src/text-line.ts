@@ -1,0 +1,69 @@
+import { RigportError, sleep, type Alphabet, type TextLine } from '@rigport/core';
+import { toText } from './codec/bytes.js';
+import type { Session } from './session.js';
+import type { Unit } from './unit.js';
+
+/** Gives the text sender whichever engine runs. */
+export class EngineLine implements TextLine {
+  /** Text accepted now would be checked against one mode and sent in another. */
+  modeChanges = 0;
+
+  constructor(
+    private readonly unit: Unit,
+    private readonly session: Session,
+  ) {}
+
+  alphabet(): Alphabet | undefined {
+    return this.session.engine.alphabet;
+  }
+
+  linked(): boolean {
+    return this.unit.link.linked;
+  }
+
+  requireReady(): void {
+    const { keying, linking } = this.session.engine;
+    const { link, settings } = this.unit;
+    if (link.state.phase === 'connected') return;
+    this.requireSettled();
+    if (keying) return;
+    const why = linking ? 'needs a link: connect first' : 'sends no text: choose another data mode';
+    throw new RigportError(
+      'rejected',
+      link.linked ? 'the link is ending' : `${settings.get('dataMode')} ${why}`,
+    );
+  }
+
+  /** Throws while it is uncertain in which mode, or on which frequency, a transmission would go out. */
+  requireSettled(): void {
+    if (this.modeChanges > 0) throw new RigportError('rejected', 'the data mode is being changed');
+    if (this.unit.scanning) throw new RigportError('rejected', 'the scanner is running: stop-scan first');
+  }
+
+  windowBytes(): number {
+    return this.session.engine.windowBytes;
+  }
+
+  stallMs(): number | undefined {
+    return this.session.engine.keying?.stallMs;
+  }
+
+  key(signal: AbortSignal): Promise<void> {
+    return this.session.run(async () => this.session.engine.keying?.key(signal), { signal });
+  }
+
+  write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+    return this.session.run(() => this.session.engine.write(toText(bytes), signal), { signal });
+  }
+
+  async unkey(signal: AbortSignal): Promise<void> {
+    const { keying } = this.session.engine;
+    if (!keying) return;
+    await sleep(this.unit.clock, keying.tailMs, signal);
+    await this.session.run(() => keying.unkey(signal), { signal });
+  }
+
+  stop(): Promise<void> {
+    return this.session.stop(new RigportError('cancelled', 'the transmission was stopped'));
+  }
+}
