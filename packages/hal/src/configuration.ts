@@ -1,0 +1,89 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Log, SettingTable } from '@rigport/core';
+import { isRefusal } from './codec.js';
+import { commandNamed, COMMANDS, type CommandName, type Engine } from './commands.js';
+import { MODES } from './modes.js';
+import { parametersFor, type Wanted } from './parameters.js';
+import type { Session } from './session.js';
+import { SETTINGS, type KnownSettings } from './settings.js';
+
+const DEFAULTS = Object.fromEntries(
+  Object.entries(SETTINGS as SettingTable).map(([name, spec]) => [name, spec.default]),
+) as KnownSettings;
+
+/**
+ * What the modem is to hold, and the commands that make it so. A setting for the engine that is not running waits
+ * until that is selected. Every method is for use inside `Session.run`.
+ */
+export class Configuration {
+  wanted: Wanted = { ...DEFAULTS, answerCalls: false };
+
+  private readonly held = new Map<CommandName, readonly number[] | undefined>();
+  private selected?: CommandName;
+
+  constructor(
+    private readonly session: Session,
+    private readonly log: Log,
+  ) {}
+
+  /** If the modem refuses, what was wanted before holds again. */
+  async change(changes: Partial<Wanted>): Promise<void> {
+    const before = this.wanted;
+    this.wanted = { ...before, ...changes };
+    if (this.session.state === 'at-mode') return;
+    try {
+      await this.apply(before.dataMode === this.wanted.dataMode ? 'strictly' : 'leniently');
+    } catch (error) {
+      this.wanted = before;
+      throw error;
+    }
+  }
+
+  /** After a reset. */
+  async restore(): Promise<void> {
+    for (const name of Object.keys(COMMANDS) as CommandName[])
+      this.held.set(name, commandNamed(name).factory);
+    this.held.delete('answerCalls');
+    this.session.engine = undefined;
+    await this.apply('leniently');
+  }
+
+  /** After something that may have left the modem in another FSK code. */
+  async reselect(): Promise<void> {
+    this.selected = MODES[this.wanted.dataMode].select;
+    if (this.selected) await this.session.command(this.selected);
+  }
+
+  /** Leniently, a setting that was accepted earlier and is refused now does not keep the modem from working. */
+  private async apply(how: 'strictly' | 'leniently'): Promise<void> {
+    const { engine, select } = MODES[this.wanted.dataMode];
+    if (engine !== this.session.engine) await this.switchTo(engine);
+    if (select !== this.selected) await this.reselect();
+    for (const [name, words] of parametersFor(this.wanted)) {
+      if (isDeepStrictEqual(words, this.held.get(name))) continue;
+      await this.session.command(name, words).catch((error: unknown) => {
+        if (how === 'strictly' || name === 'answerCalls' || !isRefusal(error)) throw error;
+        this.log('warn', error.message);
+      });
+      this.held.set(name, words);
+      // Setting the format resets the rest of the secondary port (§2.1).
+      if (name === 'secondaryFormat') this.forget('secondaryRate', 'secondaryOutputs');
+    }
+  }
+
+  private async switchTo(engine: Engine): Promise<void> {
+    await this.session.command(engine === 'clover' ? 'selectClover' : 'selectFsk');
+    this.session.engine = engine;
+    this.selected = undefined;
+    // The manual does not say that parameters outlast the switch. The secondary port's are left alone, as it may be in use.
+    for (const [name, words] of this.held) {
+      if (!name.startsWith('secondary') && !isDeepStrictEqual(words, commandNamed(name).factory))
+        this.forget(name);
+    }
+    this.forget('answerCalls');
+  }
+
+  private forget(...names: CommandName[]): void {
+    for (const name of names) this.held.delete(name);
+  }
+}

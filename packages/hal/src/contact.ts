@@ -1,0 +1,87 @@
+import { RigportError } from '@rigport/core';
+import { AT_SHOW, AT_SUMMARY_END } from './at-commands.js';
+import { encodeCommand } from './codec.js';
+import { RESET_BAUD_RATE } from './commands.js';
+import { tolerating, type Port } from './port.js';
+import { DECODERS } from './readings.js';
+
+export const BOOT_MS = 5000;
+const QUICK_REPLY_MS = 500;
+/** Without DTR, the answer waits behind text and its lead-in. */
+const SLOW_REPLY_MS = 3000;
+const AT_REPLY_MS = 1500;
+const MAX_ARGUMENT_WORDS = 5;
+
+/**
+ * The LED request completes a command that was left half sent: it is no valid character, port rate or AT switch.
+ * A null would instead start a half-sent call, or make the file loader erase the flash memory.
+ */
+const WAKE_UP = Buffer.concat([
+  ...Array<Uint8Array>(MAX_ARGUMENT_WORDS).fill(encodeCommand('leds')),
+  encodeCommand('abort'),
+  encodeCommand('selfTest'),
+]);
+/** Should the modem hear us after all, CLOVER standby keeps it from transmitting the text. */
+const offAir = (text: string) => Buffer.concat([encodeCommand('selectClover'), Buffer.from(text)]);
+const LEAVE_BOOT_MENU = '\x1b';
+
+const unanswered = tolerating('timeout', 'protocol');
+
+async function wakes(port: Port, timeoutMs: number): Promise<boolean> {
+  port.resynchronise();
+  const reply = port.expect('answer', timeoutMs, ({ name }) => name === 'selfTest');
+  await port.write(WAKE_UP);
+  return (await reply.catch(unanswered)) !== undefined;
+}
+
+async function wakesAtAny(port: Port, baudRates: readonly number[]): Promise<boolean> {
+  for (const baudRate of new Set(baudRates)) {
+    await port.setBaudRate(baudRate);
+    if (await wakes(port, QUICK_REPLY_MS)) return true;
+    await port.clearLine();
+    if (await wakes(port, SLOW_REPLY_MS)) return true;
+  }
+  await port.setBaudRate(RESET_BAUD_RATE);
+  return false;
+}
+
+/** Resolves with the faults of the self-test. */
+export async function restart(port: Port): Promise<string[]> {
+  const booted = port.expect('restart', BOOT_MS, ({ name }) => name === 'hardwareReset');
+  await port.write(encodeCommand('hardwareReset'));
+  await port.setBaudRate(RESET_BAUD_RATE);
+  // A modem whose self-test fails may not announce itself.
+  await booted.catch(unanswered);
+  port.resynchronise();
+  const status = await port.ask('selfTest', [], QUICK_REPLY_MS).catch(unanswered);
+  if (status) return DECODERS.selfTest(status).faults;
+  throw new RigportError(
+    'timeout',
+    'the modem does not answer; check its power, and that the cable carries RTS and CTS',
+  );
+}
+
+/** Brings a modem from any state to that after power-on, at 9600 baud and unkeyed, unless it is in AT mode. */
+export async function makeContact(
+  port: Port,
+  baudRates: readonly number[],
+): Promise<{ atMode: boolean; faults: string[] }> {
+  // While it boots, the T of AT would open its test menu (§2.7).
+  if (!(await wakesAtAny(port, baudRates)) && !port.mayBeBooting) {
+    const summary = await port.askText(offAir(`\r${AT_SHOW}`), AT_SUMMARY_END, AT_REPLY_MS).catch(unanswered);
+    if (summary) return { atMode: true, faults: [] };
+    await port.write(offAir(LEAVE_BOOT_MENU));
+  }
+  return { atMode: false, faults: await restart(port) };
+}
+
+/** The manual gives no product ID for the DXP38, so a DSP4100 must also show its secondary port. */
+export async function isDsp4100(port: Port): Promise<boolean> {
+  const lacking = tolerating('unsupported', 'rejected');
+  const id = await port.ask('productId').catch(lacking);
+  if (!id || DECODERS.productId(id) !== '4100') return false;
+  return (await port.ask('secondaryInputs').catch(lacking)) !== undefined;
+}
+
+export const inAtMode = () =>
+  new RigportError('rejected', 'the modem is in AT mode; unlock and run the action leave-at-mode');

@@ -1,0 +1,158 @@
+import {
+  ActionRunner,
+  EventEmitter,
+  ignore,
+  SettingStore,
+  StatusReporter,
+  within,
+  type Actions,
+  type Device,
+  type Link,
+  type OpenContext,
+  type Ptt,
+  type SecondaryPort,
+  type Settings,
+  type SettingWriters,
+  type Transport,
+  type TxData,
+  type Value,
+} from '@rigport/core';
+import { AT_ACTIONS } from './actions.js';
+import { RESET_BAUD_RATE } from './commands.js';
+import { Configuration } from './configuration.js';
+import { inAtMode, isDsp4100 } from './contact.js';
+import { description, DSP4100, DXP38 } from './description.js';
+import { ArqLink } from './link.js';
+import type { HalMode } from './modes.js';
+import { readers } from './observer.js';
+import { AT_IDENTITY, operations } from './operations.js';
+import { DECODERS, type HalReadings } from './readings.js';
+import { secondaryPort } from './secondary-port.js';
+import { Session } from './session.js';
+import { SETTINGS, type HalSettings, type SettingName } from './settings.js';
+import { Transmitter } from './transmitter.js';
+
+const CLOSE_LIMIT_MS = 4000;
+
+/** Changed in mid-flight, these would break the link or alter what the waiting text means. */
+const FIXED_WHILE_SENDING: readonly SettingName[] = [
+  'dataMode',
+  'ita2',
+  'amtorLowerCase',
+  'fiveCharacterBlocks',
+  'bias',
+  'cloverCrcMask',
+  'pactorCrcMask',
+];
+
+/** A DSP4100 or a DXP38. */
+export class Hal implements Device {
+  description = description;
+  readonly status = new StatusReporter();
+  readonly rxData = new EventEmitter<{ data: [bytes: Uint8Array] }>();
+  readonly ptt: Ptt = { set: (keyed) => (keyed ? this.transmitter.sender.hold() : this.stopTransmitting()) };
+  readonly txData: TxData;
+  readonly settings: Settings<HalSettings, HalReadings>;
+  readonly actions: Actions<ReturnType<typeof operations>>;
+
+  private readonly session: Session;
+  private readonly configuration: Configuration;
+  private readonly transmitter: Transmitter;
+  private readonly arq: ArqLink;
+  private closing?: Promise<void>;
+
+  private constructor(
+    transport: Transport,
+    private readonly context: OpenContext,
+  ) {
+    const { status } = this;
+    const session = (this.session = new Session(transport, context, {
+      status,
+      setUp: () => this.setUp(),
+      textDelayMs: () => this.transmitter.textDelayMs(),
+    }));
+    const configuration = (this.configuration = new Configuration(session, context.log));
+    const transmitter = (this.transmitter = new Transmitter(session, configuration, status, context));
+    const link = (this.arq = new ArqLink(session, configuration, transmitter, context.clock));
+    session.port.on('received', (bytes) => session.state === 'ready' && this.rxData.emit('data', bytes));
+
+    const writers = Object.fromEntries(
+      (Object.keys(SETTINGS) as SettingName[]).map((name) => [
+        name,
+        (value: Value) => this.write(name, value),
+      ]),
+    ) as SettingWriters<HalSettings>;
+    const handlers = operations({ session, configuration, transmitter, link, status });
+    this.txData = transmitter.sender;
+    this.settings = new SettingStore(
+      () => this.description,
+      writers,
+      readers(session, configuration, context.clock),
+    );
+    this.actions = new ActionRunner(() => this.description.actions, context.unlock, handlers);
+  }
+
+  static async open(transport: Transport, context: OpenContext): Promise<Hal> {
+    const modem = new Hal(transport, context);
+    await modem.session.start();
+    if (modem.session.state !== 'at-mode') return modem;
+    if (!context.unlock.some((name) => name in AT_ACTIONS)) {
+      await modem.session.end();
+      throw inAtMode();
+    }
+    modem.status.report({ identity: AT_IDENTITY });
+    return modem;
+  }
+
+  get link(): Link {
+    return this.arq;
+  }
+
+  get secondaryPort(): SecondaryPort | undefined {
+    return this.description === DXP38 ? undefined : secondaryPort(this.session, this.configuration);
+  }
+
+  stopTransmitting(): Promise<void> {
+    return this.transmitter.stopAll();
+  }
+
+  close(): Promise<void> {
+    this.closing ??= within(this.context.clock, CLOSE_LIMIT_MS, this.leave().catch(ignore), ignore).then(() =>
+      this.session.end(),
+    );
+    return this.closing;
+  }
+
+  /** Nobody will be there to watch a link, and the next program expects 9600 baud. */
+  private async leave(): Promise<void> {
+    const { session } = this;
+    const stopped = this.stopTransmitting();
+    // From here on nothing new may start, so this overtakes whatever waits, and ends the session in the same turn.
+    const parting = async () => {
+      await this.configuration.change({ answerCalls: false });
+      if (this.transmitter.activity) await session.command('abort');
+      await session.changeBaudRate(RESET_BAUD_RATE);
+      await session.end();
+    };
+    await Promise.all([stopped, session.run(parting, { priority: 'urgent' })]);
+  }
+
+  private async setUp(): Promise<void> {
+    const { port } = this.session;
+    this.description = (await isDsp4100(port)) ? DSP4100 : DXP38;
+    const version = DECODERS.firmwareVersion(await port.ask('firmwareVersion'));
+    this.status.report({ identity: `${this.description.name}, firmware ${version}` });
+    await this.configuration.restore();
+  }
+
+  private write(name: SettingName, value: Value): Promise<void> {
+    const { configuration } = this;
+    const write = async () => {
+      if (value === configuration.wanted[name]) return;
+      if (FIXED_WHILE_SENDING.includes(name)) this.transmitter.requireIdle(`changing ${name}`);
+      if (name === 'dataMode') await this.arq.selectMode(value as HalMode);
+      else await configuration.change({ [name]: value });
+    };
+    return this.session.run(write, { inAtMode: true });
+  }
+}

@@ -1,0 +1,2 @@
+export { HalSimulator } from './modem.js';
+export type { HalSimulatorOptions } from './options.js';

@@ -1,0 +1,41 @@
+import type { Transport } from '@rigport/core';
+
+/** The readings that the manual leaves open, each with the one that holds by default. */
+export const READINGS = {
+  /** Text leaves the input buffer for the next block while the present one is on the air. */
+  assemblesAhead: true,
+  /** Outside links, text is echoed as it starts rather than when it has been sent. */
+  echoesEarly: true,
+  /** $8006 ends RTTY too, not only links and FEC. */
+  abortEndsRtty: true,
+  /** $800E unkeys at once rather than after the PTT OFF delay. */
+  receivesAtOnce: true,
+  /** The switches that revision D withdrew ($8043, $8045, $8048) still work rather than being refused. */
+  keepsWithdrawnSwitches: true,
+  /** Parameters outlast a switch between CLOVER and FSK. */
+  keepsParameters: true,
+  /** $8033 and $8034 are echoed. */
+  echoesStreamSwitches: true,
+  /** $8027 and $80A2 have the lengths of their descriptions, not the longer ones of the tables. */
+  shortReports: true,
+  /** The end of FEC goes without $8023. */
+  endsFecSilently: true,
+  /** A failed P-MODE call is reported with $8024, not only by the return to standby. */
+  reportsFailedCalls: true,
+  /** $807A tells when an AMTOR or P-MODE link has no traffic. */
+  reportsIdle: true,
+};
+
+export interface HalSimulatorOptions extends Partial<typeof READINGS> {
+  readonly model?: 'DSP4100' | 'DXP38';
+  /** The manual does not give the DXP38's. */
+  readonly productId?: number;
+  readonly atMode?: boolean;
+  /** The unit starts with a damaged S28 file. */
+  readonly damagedFirmware?: boolean;
+  readonly flashFault?: 'erase' | 'write';
+  /** Opens the far end of the secondary port, as in `(baudRate) => radio.line.open(baudRate)`. */
+  readonly secondary?: (baudRate: number) => Transport;
+}
+
+export type Options = HalSimulatorOptions & typeof READINGS;

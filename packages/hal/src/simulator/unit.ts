@@ -1,0 +1,94 @@
+import type { Timer } from '@rigport/core';
+import type { SimulatorContext } from '@rigport/core/testing';
+import { OPTIONS, stringOf, SWITCHES_ON } from './grammar.js';
+import type { Options } from './options.js';
+
+export type Code = 'baudot' | 'ascii' | 'amtor' | 'pactor' | 'clover';
+export const [RECEIVED, ECHOED, SECONDARY] = [0x30, 0x31, 0x32];
+const RTTY_BAUDS = [45, 50, 57, 75, 100, 110];
+
+/** What all parts of the simulated modem share: its parameters, and the way to the host. */
+export class Unit {
+  code: Code = 'clover';
+  /** By the code that switches them off. */
+  switchesOn = new Set(SWITCHES_ON);
+  readonly parameters = new Map<number, readonly number[]>();
+
+  private stream = RECEIVED;
+  private fskState?: number;
+
+  constructor(
+    readonly context: SimulatorContext,
+    readonly options: Options,
+  ) {}
+
+  get isRtty(): boolean {
+    return this.code === 'baudot' || this.code === 'ascii';
+  }
+
+  get rttyBaud(): number {
+    return RTTY_BAUDS[this.option(this.code === 'ascii' ? 0xe5 : 0xe4)] ?? 0;
+  }
+
+  isOn(code: number): boolean {
+    return this.switchesOn.has(code);
+  }
+
+  option(code: number): number {
+    return this.parameters.get(code)?.[0] ?? OPTIONS[code]?.[2] ?? 0;
+  }
+
+  call(code: number): string {
+    return stringOf(this.parameters.get(code) ?? []).toUpperCase();
+  }
+
+  restoreDefaults(): void {
+    this.switchesOn = new Set(SWITCHES_ON);
+    this.parameters.clear();
+  }
+
+  restart(): void {
+    this.restoreDefaults();
+    this.code = 'clover';
+    this.stream = RECEIVED;
+    this.fskState = undefined;
+  }
+
+  say(...words: number[]): void {
+    this.context.port.send(words.flatMap((word) => [0x80, word]));
+  }
+
+  sayString(code: number, text: string): void {
+    this.say(code, ...Buffer.from(text), 0);
+  }
+
+  /** Only a change is reported. */
+  sayFskState(state: number): void {
+    if (state !== this.fskState) this.say(0x7a, state);
+    this.fskState = state;
+  }
+
+  sayStandby(): void {
+    if (this.code === 'clover') return;
+    const notListening = this.isOn(0x48) ? 0 : 1;
+    this.sayFskState(this.isRtty ? 0x07 : (this.code === 'pactor' ? 0x0c : 0x10) + notListening);
+  }
+
+  sayCloverState(state: number): void {
+    if (this.isOn(0x46)) this.say(0x73, state);
+  }
+
+  pass(stream: number, bytes: Uint8Array): void {
+    if (bytes.length === 0 || (stream === ECHOED && !this.isOn(0x49))) return;
+    if (stream !== this.stream) this.say(stream);
+    this.stream = stream;
+    this.context.port.send(
+      [...bytes].flatMap((byte) => (byte === 0x80 || byte === 0x81 ? [0x81, byte] : [byte])),
+    );
+  }
+
+  /** A time on the air, which the speed factor shortens. */
+  afterAir(delayMs: number, callback: () => void): Timer {
+    return this.context.clock.after(delayMs / this.context.air.speedFactor, callback);
+  }
+}

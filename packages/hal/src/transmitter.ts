@@ -1,0 +1,266 @@
+import {
+  EventEmitter,
+  ignore,
+  RigportError,
+  sleep,
+  TextSender,
+  type Alphabet,
+  type Clock,
+  type Log,
+  type StatusReporter,
+  type TextLine,
+} from '@rigport/core';
+import { encodeData, isRefusal, textWords } from './codec.js';
+import type { CommandName } from './commands.js';
+import type { Configuration } from './configuration.js';
+import { alphabetOf, isLinkMode, isRtty, MODES, PACTOR_BLOCK_BYTES, type HalMode } from './modes.js';
+import { tolerating } from './port.js';
+import { DECODERS, type Leds } from './readings.js';
+import { PROMPT_MS, type Session } from './session.js';
+
+const UNKEY_POLL_MS = 100;
+const PACTOR_FEC_BLOCK_MS = 1000;
+/** A character is echoed as it starts, and a shift may go before it. */
+const RTTY_TAIL_BITS = 15;
+/** The lights are believed when so many polls in a row agree. Answering a call keys before the link is reported. */
+const POLLS_TO_BELIEVE = { quickly: 2, aroundLinks: 6 };
+
+type Activity = 'text' | 'signal' | 'link';
+
+/** The link that data goes over. */
+export interface Carrier {
+  readonly mode: HalMode;
+  acceptsData(): boolean;
+  windowBytes(): number;
+}
+
+class WatchedSender extends TextSender {
+  onWake = ignore;
+
+  override wake(): void {
+    super.wake();
+    this.onWake();
+  }
+}
+
+const onAir = ({ tx, call, link }: Leds) => tx || call || link;
+const refusedAsIdle = tolerating('rejected');
+
+/** Knows what the modem is transmitting: starts and ends text, and stops anything. */
+export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }> implements TextLine {
+  readonly sender: WatchedSender;
+  activity?: Activity;
+  carrier?: Carrier;
+
+  private keyings = new AbortController();
+  private stopReason?: RigportError;
+  private stopsUnderWay = 0;
+  private surprisingPolls = 0;
+  private lastEchoMs = -Infinity;
+
+  constructor(
+    private readonly session: Session,
+    private readonly configuration: Configuration,
+    private readonly status: StatusReporter,
+    private readonly context: { readonly clock: Clock; readonly log: Log },
+  ) {
+    super();
+    this.sender = new WatchedSender(this, context.clock);
+    session.port.on('echoed', (bytes) => this.takeEcho(bytes));
+    session.on('leds', (leds) => this.checkLights(leds));
+    session.on('interrupted', (reason) => {
+      this.cancelKeyings(reason);
+      this.sender.discard(reason);
+    });
+    session.on('restarted', (reason) => this.halted(reason));
+    session.on('closed', (reason) => this.sender.close(reason));
+  }
+
+  get busy(): boolean {
+    return this.activity !== undefined || this.sender.busy;
+  }
+
+  get stopping(): boolean {
+    return this.stopsUnderWay > 0;
+  }
+
+  private get mode(): HalMode {
+    return this.carrier?.mode ?? this.configuration.wanted.dataMode;
+  }
+
+  /** Runs something that may key, unless a stop comes first. It is never repeated. */
+  runKeying(task: () => Promise<unknown>): Promise<unknown> {
+    return this.session.run(task, { once: true, signal: this.keyings.signal });
+  }
+
+  requireIdle(what: string): void {
+    if (!this.busy) return;
+    const state = this.activity === 'link' ? 'calling or linked' : 'transmitting';
+    throw new RigportError('rejected', `${what} is not possible while the modem is ${state}`);
+  }
+
+  setActivity(activity: Activity | undefined): void {
+    this.activity = activity;
+    this.surprisingPolls = 0;
+    this.status.report({ transmitting: activity !== undefined });
+  }
+
+  /** Only inside `runKeying`. */
+  async start(activity: Activity, name: CommandName, words?: readonly number[]): Promise<void> {
+    this.setActivity(activity);
+    await this.session.command(name, words).catch((error: unknown) => {
+      // A refusal does not prove that nothing is keyed: a call may just have come in.
+      if (isRefusal(error)) this.stopAll(error).catch(ignore);
+      throw error;
+    });
+  }
+
+  stopAll(reason = new RigportError('cancelled', 'the transmission was stopped')): Promise<void> {
+    this.stopReason = reason;
+    return this.sender.stop(reason);
+  }
+
+  textDelayMs(): number {
+    return this.sender.inFlight.length > 0 ? this.stallMs() : 0;
+  }
+
+  alphabet(): Alphabet | undefined {
+    return alphabetOf(this.mode, this.configuration.wanted);
+  }
+
+  linked(): boolean {
+    return isLinkMode(this.mode);
+  }
+
+  requireReady(): void {
+    if (this.activity === 'signal') {
+      throw new RigportError('rejected', 'the modem is sending a test signal or its CW ID; stop that first');
+    }
+    if (this.linked() && !this.carrier?.acceptsData()) {
+      throw new RigportError('rejected', `${this.mode} sends only over a link; connect first`);
+    }
+  }
+
+  windowBytes(): number {
+    if (this.linked()) return this.carrier?.windowBytes() ?? 0;
+    const { pactorFecBaud } = this.configuration.wanted;
+    return this.mode === 'pactor-fec' ? PACTOR_BLOCK_BYTES[pactorFecBaud] : MODES[this.mode].windowBytes;
+  }
+
+  stallMs(): number {
+    const { pttDelayMs, pactorFecRepeats } = this.configuration.wanted;
+    const repeatsMs = this.mode === 'pactor-fec' ? pactorFecRepeats * PACTOR_FEC_BLOCK_MS : 0;
+    return MODES[this.mode].stallMs + (isRtty(this.mode) ? pttDelayMs : repeatsMs);
+  }
+
+  async key(signal: AbortSignal): Promise<void> {
+    const key = () => {
+      this.requireReady();
+      return this.start('text', ...this.keyCommand());
+    };
+    await this.session.run(key, { once: true, signal });
+  }
+
+  write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
+    return this.session.run(() => this.session.port.write(encodeData(bytes)), { once: true, signal });
+  }
+
+  async unkey(signal: AbortSignal): Promise<void> {
+    const { session, configuration, mode } = this;
+    const { clock } = this.context;
+    const tailMs = isRtty(mode) ? (RTTY_TAIL_BITS * 1000) / configuration.wanted.baud : 0;
+    await sleep(clock, this.lastEchoMs + tailMs - clock.nowMs(), signal);
+    await session.send(isRtty(mode) ? 'rttyReceive' : 'disconnect', [], { signal });
+
+    const deadlineMs = clock.nowMs() + this.stallMs() + configuration.wanted.pttOffDelayMs;
+    while (onAir(DECODERS.leds(await session.send('leds', [], { signal })))) {
+      if (clock.nowMs() > deadlineMs)
+        throw new RigportError('timeout', 'the modem stayed keyed after the text');
+      await sleep(clock, UNKEY_POLL_MS, signal);
+    }
+    if (mode === 'amtor-fec') await session.run(() => configuration.reselect(), { signal });
+    signal.throwIfAborted();
+    this.setActivity(undefined);
+  }
+
+  /** The device's part of a stop; `stopAll` also discards the text. */
+  async stop(): Promise<void> {
+    // Without a reason, it is the sender that has given up.
+    const reason = this.stopReason ?? new RigportError('rejected', 'the modem has stopped taking data');
+    this.stopReason = undefined;
+    this.cancelKeyings(reason);
+    this.session.hurry();
+    this.stopsUnderWay++;
+    try {
+      await this.session.run(() => this.silence(reason), { priority: 'urgent', inAtMode: true });
+    } finally {
+      this.stopsUnderWay--;
+    }
+  }
+
+  private keyCommand(): [CommandName, number[]?] {
+    const { dataMode, fecSelcal, conversationalFec } = this.configuration.wanted;
+    if (isRtty(dataMode)) return ['rttyTransmit'];
+    if (dataMode !== 'amtor-fec') return [dataMode === 'clover-fec' ? 'cloverFec' : 'pactorFec'];
+    if (fecSelcal !== 'ALL') return ['selectiveFec', textWords(fecSelcal)];
+    return [conversationalFec ? 'conversationalAmtorFec' : 'amtorFec'];
+  }
+
+  /** The manual promises of no one command that it ends everything, so the lights have the last word. */
+  private async silence(reason: RigportError): Promise<void> {
+    const { session } = this;
+    const { port } = session;
+    if (session.state === 'at-mode') return;
+    const abort = () => port.ask('abort', [], PROMPT_MS).catch(refusedAsIdle);
+    await abort().catch(async (error: unknown) => {
+      tolerating('timeout')(error);
+      await port.clearLine();
+      await abort();
+    });
+    await session.command('stopTest').catch(refusedAsIdle);
+    if (isRtty(this.mode)) await session.command('rttyReceive').catch(refusedAsIdle);
+    for (let waitedMs = 0; onAir(DECODERS.leds(await session.command('leds'))); waitedMs += UNKEY_POLL_MS) {
+      if (waitedMs >= PROMPT_MS) throw new RigportError('protocol', 'the modem stayed keyed after an abort');
+      await port.pause(UNKEY_POLL_MS);
+    }
+    this.halted(reason);
+    await this.configuration.reselect();
+  }
+
+  private halted(reason: RigportError): void {
+    this.setActivity(undefined);
+    this.emit('halted', reason);
+  }
+
+  private cancelKeyings(reason: RigportError): void {
+    this.keyings.abort(reason);
+    this.keyings = new AbortController();
+  }
+
+  /** An echo that differs from what was written is the only sign of a byte lost or changed on the line. */
+  private takeEcho(bytes: Uint8Array): void {
+    if (this.stopping || this.session.state !== 'ready') return;
+    const { inFlight } = this.sender;
+    // The modem may echo its own answer to "who are you".
+    if (inFlight.length === 0 && this.carrier && this.configuration.wanted.wru) return;
+    this.lastEchoMs = this.context.clock.nowMs();
+    if (bytes.every((byte, index) => byte === inFlight[index])) return this.sender.confirm(bytes.length);
+    this.session.distrust(
+      new RigportError('protocol', 'the modem sent other text than it was given; check the cable'),
+    );
+  }
+
+  /** Catches a modem that keyed unasked, a report that was lost, and the end of a CW ID. */
+  private checkLights(leds: Leds): void {
+    const { activity } = this;
+    const surprising = activity !== 'text' && onAir(leds) !== (activity !== undefined);
+    this.surprisingPolls = surprising ? this.surprisingPolls + 1 : 0;
+    const aroundLinks = activity === 'link' || this.configuration.wanted.answerCalls;
+    if (this.surprisingPolls < POLLS_TO_BELIEVE[aroundLinks ? 'aroundLinks' : 'quickly']) return;
+    if (!activity) {
+      this.context.log('warn', 'the modem is transmitting unasked; stopping it');
+      this.setActivity('signal');
+    }
+    this.stopAll(new RigportError('rejected', 'the modem has gone back to standby')).catch(ignore);
+  }
+}
