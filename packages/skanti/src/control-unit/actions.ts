@@ -1,6 +1,7 @@
 import { RigportError, type ActionHandlers } from '@rigport/core';
 import { voiceChannel } from '../common/channels.js';
 import { parseScanPair } from '../common/frequencies.js';
+import type { Scan } from './activities.js';
 import { frequencyEntry, KEY, memoryEntry, RELATIVE_KEYS, scanBufferEntry, stepKeys } from './codec.js';
 import type { description } from './description.js';
 import type { Dial } from './dial.js';
@@ -19,10 +20,11 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
     panel.held.delete(name);
     settings.learn(name, undefined);
   };
-  const scan = (kind: 'buffer-scan' | 'memory-scan', send: () => Promise<void>) =>
-    dial.run(
+  const scan = (kind: Scan, send: () => Promise<void>) =>
+    session.run(
       once(() => {
         activities.requireNotTransmitting('scan');
+        activities.requireNoScan('memory-scan');
         activities.begin(kind);
         return send();
       }),

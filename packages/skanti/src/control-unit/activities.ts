@@ -3,7 +3,8 @@ import { RigportError, type StatusReporter } from '@rigport/core';
 /** Raw keys count, since they may start the self-test. */
 const TRANSMISSIONS = ['key', 'tuner', 'alarm', 'raw-keys'] as const;
 const SCANS = ['buffer-scan', 'memory-scan'] as const;
-export type Activity = (typeof TRANSMISSIONS)[number] | (typeof SCANS)[number] | 'readout';
+export type Scan = (typeof SCANS)[number];
+type Activity = (typeof TRANSMISSIONS)[number] | Scan | 'readout';
 
 /** What the radio may be doing at our request. Each begins before its command is sent and ends once that is confirmed. */
 export class Activities {
@@ -34,6 +35,8 @@ export class Activities {
   }
 
   end(...activities: Activity[]): void {
+    // A radio that has been lost confirms nothing.
+    if (this.status.closed) return;
     for (const activity of activities) this.running.delete(activity);
     this.status.report({ transmitting: this.transmitting });
   }
@@ -44,6 +47,11 @@ export class Activities {
 
   endAll(): void {
     this.end(...this.running);
+  }
+
+  requireNoScan(scan: Scan): void {
+    if (!this.has(scan)) return;
+    throw new RigportError('rejected', 'the radio is scanning; end that with the action end-scan');
   }
 
   requireNotTransmitting(what: string): void {

@@ -3,7 +3,6 @@ import {
   fitMode,
   fitTuning,
   requireTransmittable,
-  RigportError,
   type FrequencySpec,
   type Tuning,
 } from '@rigport/core';
@@ -56,24 +55,30 @@ export class Dial {
     });
   }
 
-  /** TUNE UP or TUNE DOWN. These move only the receiver, so outside split operation the transmitter is made to follow. */
+  /**
+   * TUNE UP or TUNE DOWN. These move only the receiver, so outside split operation the transmitter is made to follow.
+   * If the operator may have moved a dial that clients know, the result is entered instead, so that they show the truth.
+   */
   async step(direction: 1 | -1): Promise<void> {
     const { session, panel, status, settings } = this.parts;
     const step = settings.get('tuningStep') ?? '100';
-    let target: Tuning | undefined;
-    let pressed = false;
-    const press = once(async () => {
-      panel.held.delete('receiveHz');
-      await this.unknownOnFailure(() => session.link.press(stepKeys(KEY.tuneDown, KEY.tuneUp, direction)));
-      pressed = true;
+    const press = once(async (target: Tuning | undefined) => {
+      try {
+        await session.link.press(stepKeys(KEY.tuneDown, KEY.tuneUp, direction));
+      } catch (error) {
+        status.report({ tuning: undefined });
+        throw error;
+      }
+      if (target) panel.held.set('receiveHz', target.receiveHz);
+      else panel.held.delete('receiveHz');
     });
     await this.run(async () => {
-      if (!pressed) {
-        target = this.afterStep(direction, step);
+      const target = this.afterStep(direction, step);
+      if (!target || panel.held.has('receiveHz')) {
         await this.selectStep(step);
-        await press();
+        await press(target);
       }
-      if (target) await this.enter({ transmitHz: sidesOf(FINE_FREQUENCY, target).transmitHz });
+      if (target) await this.enter(sidesOf(FINE_FREQUENCY, target));
       status.report({ tuning: target });
     });
   }
@@ -115,8 +120,8 @@ export class Dial {
   run(operation: () => Promise<void>): Promise<void> {
     const { session } = this.parts;
     return session.run(() => {
-      if (!session.activities.has('memory-scan')) return operation();
-      throw new RigportError('rejected', 'the radio is scanning; end that with the action end-scan');
+      session.activities.requireNoScan('memory-scan');
+      return operation();
     });
   }
 
@@ -126,15 +131,6 @@ export class Dial {
     const receiveHz = fitFrequency(FINE_FREQUENCY, 'receive', tuning.receiveHz + direction * Number(step));
     if (transmitting) requireTransmittable(FINE_FREQUENCY, { ...tuning, receiveHz });
     return { ...tuning, receiveHz };
-  }
-
-  private async unknownOnFailure(send: () => Promise<void>): Promise<void> {
-    try {
-      await send();
-    } catch (error) {
-      this.parts.status.report({ tuning: undefined });
-      throw error;
-    }
   }
 
   private async enter(wanted: Partial<FrequencyPair>): Promise<void> {

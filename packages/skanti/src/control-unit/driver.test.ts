@@ -1,28 +1,9 @@
-import { Bench, conformance } from '@rigport/core/testing';
+import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
 import { skanti } from '../index.js';
-import { SkantiSimulator } from '../simulator/index.js';
+import { ACK, EOT, idleRadio, newBench, START_UP } from './radio.fixture.js';
 
-const START_UP = '\x01\x02\x18\r\r\r#';
-const QUESTIONS = `(${'\x06'.repeat(11)})\x06`;
-const EOT = '\x04';
-
-const newBench = (options?) => new Bench(skanti, (context) => new SkantiSimulator(context), options);
-
-/** An open radio whose panel has been given back, with an empty wire record. */
-async function idleRadio(options?) {
-  const bench = newBench(options);
-  const radio = await bench.open();
-  await bench.clock.advance(2000);
-  bench.take();
-  bench.take('toHost');
-  const entered = new Set();
-  bench.line.on('byte', () =>
-    entered.add(bench.simulator.radio.receiveHz).add(bench.simulator.radio.transmitHz),
-  );
-  const run = (work) => bench.clock.run(work);
-  return { bench, radio, run, entered, sim: bench.simulator, clock: bench.clock };
-}
+const QUESTIONS = `(${ACK.repeat(11)})${ACK}`;
 
 describe('conformance', () => {
   for (const { name, run } of conformance(skanti)) test(name, run);
@@ -72,6 +53,92 @@ describe('opening', () => {
   });
 });
 
+describe('what opening learns', () => {
+  test.each(['one-x', 'two-x', 'small-x'])(
+    'the configuration, as %s, decides filters and powers',
+    async (labelStyle) => {
+      const { radio, run } = await idleRadio({ labelStyle, filters: [3, 5], powerWatts: 750 });
+      expect(radio.status.state.identity).toBe('TRP8000, 750 W, filters X1A X3 X5');
+      expect(radio.description.modes.CW.passbandsHz).toEqual([2400, 6000, 250]);
+      expect(radio.description.frequency.powerWatts).toEqual([30, 750]);
+      await run(radio.settings.set('power', 'medium-low'));
+      expect(await run(radio.settings.read('configuration'))).toMatchObject({
+        duplex: false,
+        standard: 'CEPT',
+      });
+    },
+  );
+
+  test.each([{}, { withoutConfiguration: true }])('with %j there are three powers', async (options) => {
+    const { radio } = await idleRadio(options);
+    await expect(radio.settings.set('power', 'medium-low')).rejects.toThrow('one of low, medium, full');
+  });
+
+  test('an unanswered question costs under 0.7 s at 300 baud', async () => {
+    const bench = newBench({ withoutConfiguration: true });
+    const radio = await bench.open();
+    expect(bench.take()).toBe(`${START_UP}(${ACK})${ACK}`);
+    expect(bench.clock.nowMs()).toBeLessThan(470 + 2 * 700);
+    expect(radio.status.state).toEqual({ transmitting: false, identity: 'TRP8000' });
+  });
+
+  test('software 92 tells its dial and settings', async () => {
+    const bench = newBench({ software: 92 });
+    bench.simulator.pressOnPanel(':131370\r;122900\r]DUoqy9\rw2\rM');
+    const radio = await bench.open();
+    expect(radio.status.state).toMatchObject({
+      tuning: { receiveHz: 13_137_000, transmitHz: 12_290_000 },
+      mode: { name: 'CW', passbandHz: 500 },
+    });
+    const names = ['power', 'attenuator', 'preamp', 'squelch', 'duplex', 'volume', 'tuningStep', 'agc'];
+    expect(names.map((name) => radio.settings.get(name))).toEqual([
+      'medium',
+      true,
+      false,
+      true,
+      false,
+      90,
+      '1000',
+      'off',
+    ]);
+    expect(bench.violations).toEqual([]);
+  });
+
+  test('a fault anywhere never fails the opening, and never teaches anything wrong', async () => {
+    let learnt = 0;
+    for (const direction of ['toHost', 'toDevice'])
+      for (const kind of ['drop', 'double', 'garble'])
+        for (let skip = 0; skip < 48; skip++) {
+          const bench = newBench({ software: 92, powerWatts: 750 });
+          bench.line.inject({ direction, kind, skip });
+          const { identity, tuning } = (await bench.open()).status.state;
+          const where = `${kind} ${direction} ${skip}`;
+          expect(['TRP8000', 'TRP8000, 750 W, filters X1A X2 X3 X4 X5'], where).toContain(identity);
+          expect([undefined, { receiveHz: 2_182_000 }], where).toContainEqual(tuning);
+          if (tuning && identity !== 'TRP8000') learnt++;
+        }
+    // Only a question that is itself lost goes unanswered.
+    expect(learnt).toBe(6 * 48 - 2);
+  });
+
+  test('a readout or response that a crashed host left running is ended', async () => {
+    for (const command of '*(') {
+      const bench = newBench();
+      const host = bench.line.open();
+      for (const byte of Buffer.from(`\x01\x02${command}`)) {
+        await host.write(Uint8Array.of(byte));
+        await bench.clock.advance(300);
+      }
+      await host.close();
+      const radio = await bench.open();
+      expect([bench.simulator.readingOut, radio.status.state.identity]).toEqual([
+        false,
+        expect.stringContaining('250 W'),
+      ]);
+    }
+  });
+});
+
 describe('frequency', () => {
   test.each([
     ['both in one entry', { receiveHz: 14_074_049 }, ':;140740\r', 14_074_000, 14_074_000],
@@ -100,6 +167,29 @@ describe('frequency', () => {
     expect(clock.nowMs() - startMs).toBeCloseTo(600);
   });
 
+  test.each([
+    [7_050_031, ':;70500\rw0\r>>>\r', 7_050_030, 7_050_000],
+    [7_050_080, ':;70501\rw0\r==\r', 7_050_080, 7_050_100],
+    [7_050_100, ':;70501\r', 7_050_100, 7_050_100],
+  ])('with fineTuning, %i Hz', async (askedHz, wire, receiveHz, transmitHz) => {
+    const { bench, radio, run, sim } = await idleRadio({ settings: { fineTuning: true } });
+    await run(radio.frequency.set({ receiveHz: askedHz }));
+    expect(bench.take()).toBe(wire);
+    expect(sim.radio).toMatchObject({ receiveHz, transmitHz });
+    expect(radio.status.state.tuning).toEqual({ receiveHz });
+  });
+
+  test("fine steps come out right after any lost ACK, and leave the operator's step as it was", async () => {
+    for (let skip = 0; skip < 18; skip++) {
+      const { bench, radio, run, sim } = await idleRadio({
+        settings: { fineTuning: true, tuningStep: 1000 },
+      });
+      bench.line.inject({ direction: 'toHost', kind: 'drop', skip });
+      await run(radio.frequency.set({ receiveHz: 7_050_030 }));
+      expect([sim.radio.receiveHz, sim.keyboard.tuneRate, bench.violations]).toEqual([7_050_030, 2, []]);
+    }
+  });
+
   test('a repeat is dropped only while the operator is kept from the panel', async () => {
     const { bench, radio, run, sim, clock } = await idleRadio();
     await run(radio.frequency.set({ receiveHz: 7_050_000 }));
@@ -110,16 +200,6 @@ describe('frequency', () => {
     await run(radio.frequency.set({ receiveHz: 7_050_000 }));
     expect(bench.take()).toBe(`:;70500\r;70600\r${EOT}:;70500\r`);
     expect(sim.radio.receiveHz).toBe(7_050_000);
-  });
-
-  test("recovers from NAK and from a garbled ACK as in the manual's §5.2.6", async () => {
-    const { bench, radio, run, sim } = await idleRadio();
-    bench.line.inject({ direction: 'toDevice', kind: 'garble', byte: 0x32 });
-    bench.line.inject({ direction: 'toHost', kind: 'garble', skip: 4 });
-    await run(radio.frequency.set({ receiveHz: 12_300 }));
-    expect(bench.take()).toBe(':1223\x15\r');
-    expect(bench.take('toHost')).toBe('\x06\x06\x15\x06\x06\x06\x06');
-    expect(sim.radio.receiveHz).toBe(12_300);
   });
 
   const faults = ['toHost', 'toDevice'].flatMap((direction) =>
@@ -167,6 +247,8 @@ describe('mode', () => {
     ['CW', 5000, ']B'],
     ['CW', 600, ']D'],
     ['CW', 100, ']E'],
+    ['R3E', undefined, '\\C'],
+    ['MCW', 500, '^D'],
   ])('%s with passband %s is %s', async (name, passbandHz, wire) => {
     const { bench, radio, run } = await idleRadio();
     await run(radio.mode.set(name, passbandHz));

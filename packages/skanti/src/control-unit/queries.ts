@@ -3,7 +3,7 @@ import { isStatusCharacter, type ResponseFormat } from './responses.js';
 import type { Session } from './session.js';
 
 /** Enough for a self-test of a hundred steps with their results. */
-export const MAX_RESPONSE_LENGTH = 512;
+const MAX_RESPONSE_LENGTH = 512;
 const MAX_QUERY_ATTEMPTS = 3;
 
 /** What the radio says from now on, less the characters of a status readout that it is mixed with. */

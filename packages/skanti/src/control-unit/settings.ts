@@ -1,4 +1,5 @@
 import {
+  ignore,
   RigportError,
   SettingStore,
   type Description,
@@ -49,7 +50,7 @@ const MAX_BFO_STEPS = (BFO_HZ.maximum - BFO_HZ.minimum) / ENTRY_UNIT_HZ + 2;
 export function createSettings(sources: Sources): Store {
   const { session, panel, status, meter } = sources;
   const write = (name: keyof SkantiSettings, keys: string) =>
-    session.run(async () => void (await panel.ensure(name, keys)));
+    session.run(() => panel.ensure(name, keys)).then(ignore);
   const toggle = (name: keyof typeof SWITCH_KEYS) => (on: boolean) =>
     write(name, SWITCH_KEYS[name][on ? 'on' : 'off']);
   const onlyRemembered = () => undefined;

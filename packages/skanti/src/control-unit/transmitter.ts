@@ -91,11 +91,9 @@ export class Transmitter {
 
   private async switchOn(signal: AbortSignal): Promise<void> {
     const { session, panel, settings, status } = this.parts;
-    const { activities } = session;
-    // After a step through the scan buffer, the two units disagree about the frequency (§4.4.2.2).
-    if (activities.has('memory-scan') || (activities.scanning && !panel.held.has('transmitHz'))) {
-      throw new RigportError('rejected', 'the radio is scanning; end that with the action end-scan');
-    }
+    session.activities.requireNoScan('memory-scan');
+    // After a step through the scan buffer, the two units disagree about the frequency until one is entered (§4.4.2.2).
+    if (!panel.held.has('transmitHz')) session.activities.requireNoScan('buffer-scan');
     requireTransmittable(FREQUENCY, status.state.tuning);
     await panel.ensure('transmitter', KEY.transmitterOn);
     settings.learn('transmitter', true);

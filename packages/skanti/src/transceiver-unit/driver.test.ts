@@ -1,4 +1,6 @@
+import { ignore } from '@rigport/core';
 import { Bench, conformance } from '@rigport/core/testing';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { skantiTu } from '../index.js';
 import { SkantiTuSimulator } from '../simulator/index.js';
@@ -303,4 +305,44 @@ describe('the line', () => {
     await expect(run(radio.mode.set('USB'))).rejects.toMatchObject({ code: 'timeout' });
     expect([radio.status.closed, clock.pendingTimers]).toEqual([true, 0]);
   });
+});
+
+test('after any mix of work and faults, everything settles and the unit is usable', async () => {
+  const steps = [
+    ({ radio }) => radio.actions.run('tune'),
+    ({ radio }) => radio.actions.run('self-check', 1),
+    ({ radio }) => radio.stopTransmitting(),
+    ({ radio }) => radio.frequency.read(),
+    ({ radio }) => radio.mode.set('USB'),
+    async ({ sim }) => sim.powerCycle(),
+    async ({ sim }) => sim.warn('swrHigh', !sim.radio.swrHigh),
+    ...['toHost', 'toDevice'].flatMap((direction) =>
+      ['drop', 'double', 'garble', 'corrupt'].map(
+        (kind) =>
+          async ({ bench }) =>
+            bench.line.inject({ direction, kind }),
+      ),
+    ),
+  ];
+  const script = fc.array(fc.tuple(fc.nat(steps.length - 1), fc.nat(700)), { maxLength: 12, size: 'max' });
+  const property = fc.asyncProperty(script, async (moves) => {
+    const unit = await openUnit();
+    const { bench, run, sim, clock } = unit;
+    const pending = [];
+    for (const [step, pauseMs] of moves) {
+      pending.push(steps[step](unit).catch(ignore));
+      await clock.advance(pauseMs);
+    }
+    await run(Promise.all(pending));
+    bench.line.clearFaults();
+    await clock.advance(3000);
+    const radio = unit.radio.status.closed ? await bench.open() : unit.radio;
+    await run(radio.frequency.set({ receiveHz: 7_050_000 }));
+    expect([sim.radio.transmitHz, sim.radio.transmitting, radio.status.state.transmitting]).toEqual([
+      7_050_000,
+      false,
+      false,
+    ]);
+  });
+  await fc.assert(property, { seed: 8000, numRuns: 100 });
 });
