@@ -4,15 +4,16 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { netcat, startRigctld } from '../support/hamlib.js';
 import { start } from '../support/processes.js';
 
+// rigctld 4.5.4 closes a departed client's descriptor three times, and so now and then hangs up on one that has just
+// arrived. These two therefore give a new connection a second try, as a station would.
 async function open(port, options = {}) {
-  const radio = await connect(hamlib, {
-    path: `127.0.0.1:${port}`,
-    settings: { pollIntervalMs: 50 },
-    ...options,
-  });
+  const attempt = () =>
+    connect(hamlib, { path: `127.0.0.1:${port}`, settings: { pollIntervalMs: 50 }, ...options });
+  const radio = await attempt().catch((error) => (error.code === 'port' ? attempt() : Promise.reject(error)));
   onTestFinished(() => radio.close());
   return radio;
 }
+const tell = async (port, input) => (await netcat(port, input)) || netcat(port, input);
 
 const lost = (radio) => new Promise((resolve) => radio.status.once('close', resolve));
 
@@ -24,7 +25,7 @@ describe.each([
   async function serve(...more) {
     const { port } = await startRigctld(...flags, ...more);
     const other = (...lines) =>
-      netcat(port, `${lines.join('\n').replaceAll('@', flags.length > 0 ? 'currVFO' : '')}\n`);
+      tell(port, `${lines.join('\n').replaceAll('@', flags.length > 0 ? 'currVFO' : '')}\n`);
     return { port, other };
   }
 
@@ -139,11 +140,11 @@ describe.each([
 test('a radio that is switched off is away until it is on again', async () => {
   const { port } = await startRigctld();
   const loss = lost(await open(port));
-  await netcat(port, '\\set_powerstat 0\n');
+  await tell(port, '\\set_powerstat 0\n');
   const off = { code: 'timeout', message: expect.stringContaining('switched off') };
   expect(await loss).toMatchObject(off);
   await expect(open(port)).rejects.toMatchObject(off);
-  await netcat(port, '\\set_powerstat 1\n');
+  await tell(port, '\\set_powerstat 1\n');
   expect((await open(port)).status.state.tuning).toEqual({ receiveHz: 145_000_000 });
 });
 
@@ -160,8 +161,8 @@ test('reports the end of rigctld, and opens its successor, which is in the other
   await expect(open(first.port)).rejects.toThrow('nothing listens there');
 
   start('rigctld', ['-m', 1, '-P', 'RIG', '-o', '-T', '127.0.0.1', '-t', first.port]);
-  await expect.poll(() => netcat(first.port, '\\chk_vfo\n')).toBe('1\n');
+  await expect.poll(() => tell(first.port, '\\chk_vfo\n')).toBe('1\n');
   const again = await open(first.port, { interrupted: true });
   await again.frequency.set({ receiveHz: 7_050_000 });
-  expect(await netcat(first.port, 'f currVFO\nt currVFO\n')).toBe('7050000\n0\n');
+  expect(await tell(first.port, 'f currVFO\nt currVFO\n')).toBe('7050000\n0\n');
 });
