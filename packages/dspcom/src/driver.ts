@@ -72,7 +72,9 @@ export class Dspcom implements Device {
     this.packet = new PacketControl(unit, session, line);
     this.txData = this.sender = new TextSender(line, context.clock);
     // Morse has no carrier to keep up between two pieces of text, so it needs no hang time.
-    this.txData.on('sent', () => this.inCw && this.txData.drain().catch(ignore));
+    this.txData.on('sent', () => {
+      if (this.inCw) this.txData.drain().catch(ignore);
+    });
   }
 
   static async open(transport: Transport, context: OpenContext): Promise<Dspcom> {

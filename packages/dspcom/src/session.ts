@@ -2,6 +2,7 @@ import {
   ignore,
   RequestQueue,
   RigportError,
+  sleep,
   toRigportError,
   type RequestOptions,
   type Timer,
@@ -62,6 +63,8 @@ export class Session {
     const { unit } = this;
     // A call may have been answered, or a transmission have ended, since the last poll.
     if (unit.link.state.listening || unit.transmitting) await this.engine.poll();
+    // The sender hears of an unkey a moment after the task that did it.
+    if (!unit.transmitting && unit.sender.busy) await sleep(unit.clock, 0);
     if (!unit.transmitting && !unit.sender.busy) return;
     throw new RigportError('rejected', `${what} has to wait until the DSPCOM is neither sending nor linked`);
   }

@@ -144,7 +144,9 @@ export function actionHandlers(unit: Unit, session: Session, transceiver: Transc
         if (command.length > MAX_FRAME_BYTES) {
           throw new RigportError('invalid-argument', `a command has at most ${MAX_FRAME_BYTES} characters`);
         }
-        return (await unit.tnc.command(command)).body;
+        const { body } = await unit.tnc.command(command);
+        await session.engine.refresh();
+        return body;
       };
       return session.run(run, { signal: session.untilStopped });
     },

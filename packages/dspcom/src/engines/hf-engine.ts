@@ -7,7 +7,7 @@ import { BUSY_POLL_MS, type Engine } from './engine.js';
 import { HfBuffers } from './hf-buffers.js';
 
 const RECEIVING_POLL_MS = 100;
-const IDLE_POLL_MS = 500;
+const IDLE_POLL_MS = 1000;
 /** How long after the last received byte more is expected. */
 const RECEIVING_MS = 3000;
 const [MIN_SHIFT_HZ, MAX_SHIFT_HZ] = [40, 1000];

@@ -4,7 +4,6 @@ import {
   ENDED_BY_OTHER_STATION,
   hostString,
   NO_LINK_FAULTS,
-  type Fault,
   type LinkActivity,
   type UnitStatus,
 } from '../codec/hf-host.js';
@@ -16,6 +15,9 @@ import { amtorAlphabet } from './hf-text.js';
 const LISTENING_POLL_MS = 200;
 /** How long the other station must have sent nothing before we break in: if the unit reports it idle, and otherwise. */
 const BREAK_IN_MS = { idle: 400, unsure: 6000 };
+const UNLINKED: readonly LinkActivity[] = ['none', 'standby', 'calling', 'unknown'];
+/** How long a call may show neither as running nor as failed. */
+const CALL_GRACE_MS = 3000;
 const TARGETS = {
   amtor: { pattern: /^[A-Z]{4}$/, form: 'a selcal of 4 letters' },
   pactor: { pattern: /^[A-Z0-9/-]{3,8}$/, form: 'a call sign of 3 to 8 characters' },
@@ -34,6 +36,7 @@ export class HfLinkEngine extends HfEngine implements Linking {
   private owesTurn = false;
   private endAsked = false;
   private lastTurnMs = 0;
+  private lastCallingMs = 0;
 
   constructor(
     unit: Unit,
@@ -72,6 +75,7 @@ export class HfLinkEngine extends HfEngine implements Linking {
   async call(target: string): Promise<void> {
     await this.selectFamily();
     await this.unit.host.ask('c', 'ack', { argument: hostString(target), once: true });
+    this.lastCallingMs = this.unit.clock.nowMs();
   }
 
   async poll(): Promise<void> {
@@ -83,8 +87,8 @@ export class HfLinkEngine extends HfEngine implements Linking {
     const fault = status.fault?.topic === 'link' ? status.fault : undefined;
 
     if (link.state.phase === 'calling') {
-      if (fault && NO_LINK_FAULTS.includes(fault.number)) return this.finish(fault);
-      if (!fault && (activity === 'calling' || activity === 'unknown')) return;
+      if (fault && NO_LINK_FAULTS.includes(fault.number)) return this.finish(fault.error);
+      if (!fault && waitingBytes === 0 && UNLINKED.includes(activity)) return this.keepCalling(activity);
       await this.begin(status);
     } else if (!link.active) {
       if (!link.state.listening && (status.linked || status.sending)) throw strayTransmission();
@@ -93,7 +97,8 @@ export class HfLinkEngine extends HfEngine implements Linking {
       await this.begin(status);
     }
 
-    if (fault || !status.linked) return this.finish(fault);
+    if (fault || !status.linked)
+      return this.finish(fault?.number === ENDED_BY_OTHER_STATION ? undefined : fault?.error);
     await this.buffers.receive(waitingBytes);
     if (await this.buffers.followEcho()) this.owesTurn = true;
     else await this.takeTurns(status.sending, activity);
@@ -108,6 +113,14 @@ export class HfLinkEngine extends HfEngine implements Linking {
 
   private selectFamily(): Promise<void> {
     return this.unit.host.tell(this.mode === 'amtor' ? 'ma' : 'mp');
+  }
+
+  private async keepCalling(activity: LinkActivity): Promise<void> {
+    const nowMs = this.unit.clock.nowMs();
+    if (activity === 'calling') this.lastCallingMs = nowMs;
+    if (nowMs - this.lastCallingMs < CALL_GRACE_MS) return;
+    await this.unit.silenceHf();
+    await this.finish(new RigportError('rejected', 'the DSPCOM gave up the call without saying why'));
   }
 
   private async begin({ mode }: UnitStatus): Promise<void> {
@@ -142,7 +155,7 @@ export class HfLinkEngine extends HfEngine implements Linking {
     await host.tell('zk');
   }
 
-  private async finish(fault: Fault | undefined): Promise<void> {
+  private async finish(failure: RigportError | undefined): Promise<void> {
     const { unit } = this;
     await this.buffers.followEchoToEnd();
     await this.buffers.receiveAll();
@@ -151,6 +164,6 @@ export class HfLinkEngine extends HfEngine implements Linking {
     const { standby, linked } = await unit.host.status();
     if (!unit.link.state.listening || !(standby || linked)) await this.select();
     unit.transmitting = false;
-    unit.linkEnded(fault?.number === ENDED_BY_OTHER_STATION ? undefined : fault?.error);
+    unit.linkEnded(failure);
   }
 }

@@ -39,8 +39,10 @@ abstract class BroadcastEngine extends HfEngine implements Keying {
 
   async unkey(signal: AbortSignal): Promise<void> {
     const { unit } = this;
-    await this.stopSending();
-    for (let polls = 0; (await this.status()).sending; polls++) {
+    for (let polls = 0; ; polls++) {
+      // Every time, since a damaged command may have been acknowledged as another.
+      await this.stopSending();
+      if (!(await this.status()).sending) break;
       if (polls === UNKEY_POLLS) throw new RigportError('protocol', 'the DSPCOM did not return to receiving');
       await sleep(unit.clock, BUSY_POLL_MS, signal);
     }

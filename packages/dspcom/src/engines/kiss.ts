@@ -1,4 +1,5 @@
 import { KISS_COMMANDS, KissDecoder, kissFrame, RigportError } from '@rigport/core';
+import { ASCII } from '../alphabets.js';
 import { toBytes, toText } from '../codec/bytes.js';
 import { firmwareCommand, PACKET_SPEEDS, type PacketMode } from '../codec/packet-terminal.js';
 import { SETTINGS } from '../description/settings.js';
@@ -17,7 +18,7 @@ const ACCESS_MS = 1000;
 /** The firmware's own KISS. It reports nothing but frames, so `transmitting` is an estimate. */
 export class KissEngine implements Engine, Framing {
   readonly dialect = 'kiss';
-  readonly alphabet = undefined;
+  readonly alphabet = ASCII;
   readonly windowBytes = 0;
   readonly framing: Framing = this;
 

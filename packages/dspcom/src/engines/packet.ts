@@ -83,6 +83,8 @@ export class PacketEngine implements Engine, Framing {
   }
 
   async refresh(): Promise<void> {
+    // A raw command may have changed what decides whether, and as whom, the TNC transmits.
+    for (const command of ['I', 'C', 'X', 'Y']) this.held.delete(command);
     for (const { command, value } of knownParameters(this.unit.settings)) await this.hold(command, value);
     await this.applyAccess();
   }
