@@ -1,5 +1,5 @@
 import type { ActionTable } from '@rigport/core';
-import { AT_SETTINGS, type AtSettingName } from './at-commands.js';
+import { AT_SETTINGS } from './at-commands.js';
 import type { CommandName } from './commands.js';
 
 export const TEST_SIGNALS = {
@@ -12,7 +12,9 @@ export const TEST_SIGNALS = {
   clover: 'cloverTest',
 } as const satisfies Record<string, CommandName>;
 
-const EEPROM_ADDRESS = { name: 'address', type: 'integer', minimum: 0, maximum: 0x1ff } as const;
+const namesIn = <Name extends string>(table: Record<Name, unknown>) => Object.keys(table) as Name[];
+export const EEPROM_BYTES = 0x200;
+const EEPROM_ADDRESS = { name: 'address', type: 'integer', minimum: 0, maximum: EEPROM_BYTES - 1 } as const;
 
 export const AT_ACTIONS = {
   'enter-at-mode': {
@@ -23,7 +25,7 @@ export const AT_ACTIONS = {
   'at-set': {
     help: 'in AT mode, store one of its settings and show them all',
     arguments: [
-      { name: 'setting', type: 'string', enum: Object.keys(AT_SETTINGS) as AtSettingName[] },
+      { name: 'setting', type: 'string', enum: namesIn(AT_SETTINGS) },
       { name: 'value', type: 'string' },
     ],
     dangerous: true,
@@ -35,9 +37,7 @@ export const AT_ACTIONS = {
 export const ACTIONS = {
   'test-signal': {
     help: 'key with a test signal until stopped',
-    arguments: [
-      { name: 'signal', type: 'string', enum: Object.keys(TEST_SIGNALS) as (keyof typeof TEST_SIGNALS)[] },
-    ],
+    arguments: [{ name: 'signal', type: 'string', enum: namesIn(TEST_SIGNALS) }],
     effects: ['transmits'],
   },
   'cw-id': { help: 'send DE and mycall in Morse', effects: ['transmits'] },

@@ -3,7 +3,7 @@ import { AT_SHOW, AT_SUMMARY_END } from './at-commands.js';
 import { encodeCommand } from './codec.js';
 import { RESET_BAUD_RATE } from './commands.js';
 import { tolerating, type Port } from './port.js';
-import { DECODERS } from './readings.js';
+import { DECODERS, SELF_TEST_PASSED } from './readings.js';
 
 export const BOOT_MS = 5000;
 const QUICK_REPLY_MS = 500;
@@ -45,6 +45,11 @@ async function wakesAtAny(port: Port, baudRates: readonly number[]): Promise<boo
   return false;
 }
 
+async function speaksAt(port: Port): Promise<boolean> {
+  const summary = port.askText(offAir(`\r${AT_SHOW}`), AT_SUMMARY_END, AT_REPLY_MS);
+  return (await summary.catch(unanswered)) !== undefined;
+}
+
 /** Resolves with the faults of the self-test. */
 export async function restart(port: Port): Promise<string[]> {
   const booted = port.expect('restart', BOOT_MS, ({ name }) => name === 'hardwareReset');
@@ -53,7 +58,10 @@ export async function restart(port: Port): Promise<string[]> {
   // A modem whose self-test fails may not announce itself.
   await booted.catch(unanswered);
   port.resynchronise();
-  const status = await port.ask('selfTest', [], QUICK_REPLY_MS).catch(unanswered);
+  const selfTest = () => port.ask('selfTest', [], QUICK_REPLY_MS).catch(unanswered);
+  let status = await selfTest();
+  // Bad news is asked for twice, since it may be the line's doing.
+  if (status && status[0] !== SELF_TEST_PASSED) status = await selfTest();
   if (status) return DECODERS.selfTest(status).faults;
   throw new RigportError(
     'timeout',
@@ -66,10 +74,9 @@ export async function makeContact(
   port: Port,
   baudRates: readonly number[],
 ): Promise<{ atMode: boolean; faults: string[] }> {
-  // While it boots, the T of AT would open its test menu (§2.7).
-  if (!(await wakesAtAny(port, baudRates)) && !port.mayBeBooting) {
-    const summary = await port.askText(offAir(`\r${AT_SHOW}`), AT_SUMMARY_END, AT_REPLY_MS).catch(unanswered);
-    if (summary) return { atMode: true, faults: [] };
+  if (!(await wakesAtAny(port, baudRates))) {
+    // While it boots, the T of AT would open its test menu (§2.7).
+    if (!port.mayBeBooting && (await speaksAt(port))) return { atMode: true, faults: [] };
     await port.write(offAir(LEAVE_BOOT_MENU));
   }
   return { atMode: false, faults: await restart(port) };
@@ -78,8 +85,10 @@ export async function makeContact(
 /** The manual gives no product ID for the DXP38, so a DSP4100 must also show its secondary port. */
 export async function isDsp4100(port: Port): Promise<boolean> {
   const lacking = tolerating('unsupported', 'rejected');
-  const id = await port.ask('productId').catch(lacking);
-  if (!id || DECODERS.productId(id) !== '4100') return false;
+  const says4100 = async () =>
+    DECODERS.productId((await port.ask('productId').catch(lacking)) ?? []) === '4100';
+  // Twice, so that one wrong bit does not take the secondary port away.
+  if (!(await says4100()) && !(await says4100())) return false;
   return (await port.ask('secondaryInputs').catch(lacking)) !== undefined;
 }
 

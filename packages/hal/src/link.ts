@@ -7,14 +7,13 @@ import {
   type Deferred,
   type Link,
   type LinkState,
-  type Timer,
 } from '@rigport/core';
 import { planCall, requireCallable } from './calls.js';
-import { Changeover } from './changeover.js';
 import { textWords, wordsText, type Message, type MessageName } from './codec.js';
 import type { CommandName } from './commands.js';
 import type { Configuration } from './configuration.js';
-import { isLinkMode, LINK_STALL_MS, MODES, PACTOR_BLOCK_BYTES, type HalMode } from './modes.js';
+import { Conversation } from './conversation.js';
+import { isLinkMode, type HalMode } from './modes.js';
 import { CLOVER_FAILURES, FSK_STATES } from './readings.js';
 import type { Session } from './session.js';
 import type { Transmitter } from './transmitter.js';
@@ -33,18 +32,14 @@ interface Contact {
   readonly ended: Deferred<void>;
   /** The modem has echoed the call. Before that, a report of standby is not its failure. */
   underWay: boolean;
-  windowBytes: number;
-  changeover?: Changeover;
   trouble?: string;
-  /** Runs from the moment that only the disconnect is left to do. */
-  endTimer?: Timer;
-  disconnectSent?: boolean;
+  conversation?: Conversation;
 }
 
 function newContact(command?: CommandName): Contact {
   const [linked, ended] = [deferred(), deferred()];
   for (const { promise } of [linked, ended]) promise.catch(ignore);
-  return { command, linked, ended, underWay: !command, windowBytes: 0 };
+  return { command, linked, ended, underWay: !command };
 }
 
 /** The `link` capability. It follows the modem's reports as they come, so its state is always in step with the data. */
@@ -60,9 +55,9 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
   ) {
     super();
     session.port.on('message', (message) => this.follow(message));
-    session.port.on('received', () => this.contact?.changeover?.dataMoved());
-    transmitter.sender.on('sent', () => this.contact?.changeover?.dataMoved());
-    transmitter.sender.onWake = () => this.review();
+    session.port.on('received', () => this.contact?.conversation?.dataMoved('received'));
+    transmitter.sender.on('sent', () => this.contact?.conversation?.dataMoved('sent'));
+    transmitter.sender.onWake = () => this.contact?.conversation?.review();
     transmitter.on('halted', (reason) => this.finish(reason));
     session.on('interrupted', (reason) => this.finish(reason));
     session.on('closed', (reason) => this.finish(reason));
@@ -104,7 +99,7 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
       return this.transmitter.stopAll(new RigportError('cancelled', 'the call was given up'));
     }
     if (state.phase === 'connected') this.update({ phase: 'disconnecting' });
-    this.review();
+    contact?.conversation?.end();
     await contact?.ended.promise;
   }
 
@@ -132,7 +127,8 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
     return made.promise;
   }
 
-  private follow({ name, words }: Message): void {
+  private follow(message: Message): void {
+    const { name, words } = message;
     if (this.session.state !== 'ready') return;
     const mode = LINKED_IN[name];
     if (mode) return this.linked(mode, name === 'linked476' ? undefined : wordsText(words));
@@ -142,46 +138,30 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
     if (name === contact.command) contact.underWay = true;
     if (!contact.underWay) return;
 
-    if (name === 'disconnected' && this.state.phase !== 'calling') this.ended();
-    else if (name === 'disconnected' || name === 'linkFailed') this.failed(contact);
-    else if (name === 'signalLost') contact.trouble = 'the signal was lost';
-    else if (name === 'cloverState') contact.trouble = CLOVER_FAILURES.get(code) ?? contact.trouble;
-    else if (name === 'fskState') this.followFsk(contact, FSK_STATES[code]);
-  }
-
-  private followFsk(contact: Contact, state: (typeof FSK_STATES)[number] | undefined): void {
-    const { changeover } = contact;
-    if (!changeover) {
-      if (state && /standby|monitor/.test(state)) this.failed(contact);
-      return;
-    }
-    if (state === 'idle') changeover.wentIdle();
-    if (state === 'P-MODE 100') contact.windowBytes = PACTOR_BLOCK_BYTES[100];
-    if (state === 'P-MODE 200') contact.windowBytes = PACTOR_BLOCK_BYTES[200];
-    if (state === 'sending station' || state === 'receiving station') {
-      changeover.turned(state === 'sending station');
-    }
-    this.transmitter.sender.wake();
+    const { conversation } = contact;
+    // A failed P-MODE call may show as nothing else.
+    const backInStandby =
+      name === 'fskState' && !conversation && /standby|monitor/.test(FSK_STATES[code] ?? '');
+    if (name === 'signalLost') contact.trouble = 'the signal was lost';
+    if (name === 'cloverState') contact.trouble = CLOVER_FAILURES.get(code) ?? contact.trouble;
+    if (name === 'disconnected' && conversation) this.ended();
+    else if (name === 'disconnected' || name === 'linkFailed' || backInStandby) this.failed(contact);
+    else conversation?.follow(message);
   }
 
   private linked(mode: HalMode, remoteCall: string | undefined): void {
     const { transmitter, state } = this;
     // AMTOR links again by itself after a drop-out.
-    if (state.phase === 'connected' || state.phase === 'disconnecting') return;
+    if (this.contact?.conversation) return;
     const incoming = !this.contact;
     const contact = (this.contact ??= newContact());
     contact.underWay = true;
-    contact.windowBytes = MODES[mode].windowBytes;
-    if (mode !== 'clover') {
-      const wantsTurn = () => transmitter.sender.pendingBytes > 0 || this.state.phase === 'disconnecting';
-      const ask = (name: CommandName) => this.tell(contact, name);
-      contact.changeover = new Changeover(this.clock, { wantsTurn, ask }, !incoming);
-    }
-    transmitter.carrier = {
-      mode,
-      acceptsData: () => this.state.phase === 'connected',
-      windowBytes: () => (contact.changeover?.maySend === false ? 0 : contact.windowBytes),
-    };
+    transmitter.carrier = contact.conversation = new Conversation(mode, incoming, {
+      clock: this.clock,
+      sender: transmitter.sender,
+      tell: (name) => this.tell(contact, name),
+      abandon: (reason) => this.abandon(reason),
+    });
     transmitter.setActivity('link');
     remoteCall ??= incoming ? undefined : state.remoteCall;
     this.update({ phase: 'connected', remoteCall, incoming, failure: undefined });
@@ -189,19 +169,6 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
     if (incoming && !this.configuration.wanted.answerCalls) {
       this.abandon(new RigportError('rejected', 'the modem answered a call although it was not to listen'));
     }
-  }
-
-  /** The disconnect is sent as the sending station, so that it cuts off nothing that the other end has begun. */
-  private review(): void {
-    const { contact } = this;
-    contact?.changeover?.review();
-    if (!contact || this.state.phase !== 'disconnecting' || this.transmitter.sender.pendingBytes > 0) return;
-    contact.endTimer ??= this.clock.after(LINK_STALL_MS, () =>
-      this.abandon(new RigportError('rejected', 'the other station did not acknowledge the disconnect')),
-    );
-    if (contact.disconnectSent || contact.changeover?.maySend === false) return;
-    contact.disconnectSent = true;
-    this.tell(contact, 'disconnect');
   }
 
   /** A refusal means that the link has just ended, and a line fault ends it. */
@@ -239,8 +206,7 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
     const { contact, configuration } = this;
     if (!contact) return;
     this.contact = this.transmitter.carrier = undefined;
-    contact.changeover?.cancel();
-    contact.endTimer?.cancel();
+    contact.conversation?.cancel();
     if (contact.command === 'callCq') {
       const restore = () => configuration.change({ answerCalls: this.state.listening });
       this.session.run(restore, { priority: 'urgent' }).catch(ignore);

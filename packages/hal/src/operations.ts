@@ -1,5 +1,5 @@
-import { RigportError, type ActionHandlers, type StatusReporter } from '@rigport/core';
-import { TEST_SIGNALS, type ACTIONS, type AT_ACTIONS } from './actions.js';
+import { ignore, RigportError, type ActionHandlers, type StatusReporter } from '@rigport/core';
+import { EEPROM_BYTES, TEST_SIGNALS, type ACTIONS, type AT_ACTIONS } from './actions.js';
 import { AT_SHOW, AT_SUMMARY_END, atSetCommand, parseAtSummary } from './at-commands.js';
 import { requireSetting } from './calls.js';
 import { encodeCommand, highThenLow } from './codec.js';
@@ -11,7 +11,6 @@ import { tolerating } from './port.js';
 import type { Session } from './session.js';
 import type { Transmitter } from './transmitter.js';
 
-const EEPROM_BYTES = 0x200;
 /** The manual shows no answer to an AT command that sets, so the modem is given time to store it. */
 const AT_STORE_MS = 300;
 export const AT_IDENTITY = 'in AT mode';
@@ -71,7 +70,7 @@ function atOperations({ session, transmitter, link, status }: Parts) {
 
 export function operations(parts: Parts) {
   const { session, configuration, transmitter, link } = parts;
-  const plain = (name: CommandName) => async () => void (await session.send(name));
+  const plain = (name: CommandName) => () => session.send(name).then(ignore);
   const signal = (name: CommandName) => {
     transmitter.requireIdle('a test signal or CW ID');
     return transmitter.start('signal', name);

@@ -29,8 +29,8 @@ type PortEvents = Record<Stream, [bytes: Uint8Array]> & {
   message: [message: Message];
   /** An `@` is held back, and only what the modem says next can tell data from the start of a reset. */
   doubt: [];
-  /** One that nobody asked for. */
-  reset: [error: RigportError];
+  /** The modem has changed its state without being asked to. */
+  upset: [error: RigportError];
 };
 
 /** For `catch`: lets errors with these codes pass as `undefined`. */
@@ -170,7 +170,9 @@ export class Port extends EventEmitter<PortEvents> {
     this.takeData([]);
     this.stream = STREAM_SWITCHES[message.name] ?? this.stream;
     this.emit('message', message);
-    this.messages.offer(message);
+    // A doubled prefix reads as the switch to CLOVER.
+    if (this.messages.offer(message) || message.name !== 'selectClover') return;
+    this.emit('upset', new RigportError('protocol', 'the modem switched to CLOVER unasked; check the cable'));
   }
 
   private takeReset(message: Message): void {
@@ -179,6 +181,6 @@ export class Port extends EventEmitter<PortEvents> {
     if (this.messages.offer(message)) return;
     const error = new RigportError('protocol', 'the modem has restarted by itself; check its power supply');
     this.interrupt(error);
-    this.emit('reset', error);
+    this.emit('upset', error);
   }
 }

@@ -17,6 +17,7 @@ const SUB_CHANNEL_HZ = 500;
 const SPECTRUM_STEP_HZ = 62.5;
 const OVERLOAD = 0xff;
 
+export const CLOVER_TX_IDLE = 0x8e;
 export const CLOVER_FAILURES = new Map([
   [0x9c, 'a control block was never acknowledged'],
   [0x9d, 'no control block was received'],
@@ -36,7 +37,7 @@ const CLOVER_STATES = new Map([
   [0x8b, 'data block received'],
   [0x8c, 'data block repeated'],
   [0x8d, 'data block damaged'],
-  [0x8e, 'nothing to send'],
+  [CLOVER_TX_IDLE, 'nothing to send'],
   [0x8f, 'nothing to receive'],
   [0xa0, 'synchronising to FEC'],
   ...[...CLOVER_FAILURES].map(([code, reason]) => [code, `link failed: ${reason}`] as const),

@@ -21,6 +21,7 @@ const POLL_MS = 2000;
 /** Longer than a CLOVER frame, the longest that a modem with text to send has nothing to say. */
 const MAX_SILENCE_MS = 25_000;
 const MAX_ATTEMPTS = 3;
+const ALL_LEDS = 0x3f;
 
 interface SessionEvents {
   /** Nobody knows what the modem is doing, and it is about to be restarted. */
@@ -73,7 +74,7 @@ export class Session extends EventEmitter<SessionEvents> {
     super();
     this.port = new Port(transport, context.clock, context.log, context.baudRate);
     this.queue = new RequestQueue(context.clock);
-    this.port.on('reset', (error) => this.distrust(error));
+    this.port.on('upset', (error) => this.distrust(error));
     this.port.on('doubt', () => this.poll('urgent'));
     transport.on('garbled', () => {
       if (!owner.status.state.transmitting) return;
@@ -121,6 +122,13 @@ export class Session extends EventEmitter<SessionEvents> {
     }
   }
 
+  /** Only inside `run`. */
+  async readLeds(): Promise<Leds> {
+    const words = await this.command('leds');
+    if (words.every((word) => word <= ALL_LEDS)) return DECODERS.leds(words);
+    throw new RigportError('protocol', 'the modem reported lights that it does not have; check the cable');
+  }
+
   send(name: CommandName, words?: readonly number[], options?: RunOptions): Promise<readonly number[]> {
     return this.run(() => this.command(name, words), options);
   }
@@ -165,7 +173,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.pollWaiting = true;
     const ask = async () => {
       this.pollWaiting = false;
-      if (this.state === 'ready') this.emit('leds', DECODERS.leds(await this.command('leds')));
+      if (this.state === 'ready') this.emit('leds', await this.readLeds());
     };
     this.run(ask, { priority, once: true, inAtMode: true }).catch(ignore);
   }

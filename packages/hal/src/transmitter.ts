@@ -15,7 +15,7 @@ import type { CommandName } from './commands.js';
 import type { Configuration } from './configuration.js';
 import { alphabetOf, isLinkMode, isRtty, MODES, PACTOR_BLOCK_BYTES, type HalMode } from './modes.js';
 import { tolerating } from './port.js';
-import { DECODERS, type Leds } from './readings.js';
+import { FSK_STATES, type Leds } from './readings.js';
 import { PROMPT_MS, type Session } from './session.js';
 
 const UNKEY_POLL_MS = 100;
@@ -30,8 +30,8 @@ type Activity = 'text' | 'signal' | 'link';
 /** The link that data goes over. */
 export interface Carrier {
   readonly mode: HalMode;
-  acceptsData(): boolean;
-  windowBytes(): number;
+  readonly acceptsData: boolean;
+  readonly windowBytes: number;
 }
 
 class WatchedSender extends TextSender {
@@ -67,6 +67,10 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     super();
     this.sender = new WatchedSender(this, context.clock);
     session.port.on('echoed', (bytes) => this.takeEcho(bytes));
+    session.port.on('message', ({ name, words: [state = 0] }) => {
+      // A command that lost its prefix is text, and text keys RTTY.
+      if (name === 'fskState' && FSK_STATES[state] === 'RTTY transmit' && !this.activity) this.stopStray();
+    });
     session.on('leds', (leds) => this.checkLights(leds));
     session.on('interrupted', (reason) => {
       this.cancelKeyings(reason);
@@ -136,13 +140,13 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     if (this.activity === 'signal') {
       throw new RigportError('rejected', 'the modem is sending a test signal or its CW ID; stop that first');
     }
-    if (this.linked() && !this.carrier?.acceptsData()) {
+    if (this.linked() && !this.carrier?.acceptsData) {
       throw new RigportError('rejected', `${this.mode} sends only over a link; connect first`);
     }
   }
 
   windowBytes(): number {
-    if (this.linked()) return this.carrier?.windowBytes() ?? 0;
+    if (this.linked()) return this.carrier?.windowBytes ?? 0;
     const { pactorFecBaud } = this.configuration.wanted;
     return this.mode === 'pactor-fec' ? PACTOR_BLOCK_BYTES[pactorFecBaud] : MODES[this.mode].windowBytes;
   }
@@ -173,7 +177,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     await session.send(isRtty(mode) ? 'rttyReceive' : 'disconnect', [], { signal });
 
     const deadlineMs = clock.nowMs() + this.stallMs() + configuration.wanted.pttOffDelayMs;
-    while (onAir(DECODERS.leds(await session.send('leds', [], { signal })))) {
+    while (onAir(await session.run(() => session.readLeds(), { signal }))) {
       if (clock.nowMs() > deadlineMs)
         throw new RigportError('timeout', 'the modem stayed keyed after the text');
       await sleep(clock, UNKEY_POLL_MS, signal);
@@ -219,7 +223,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     });
     await session.command('stopTest').catch(refusedAsIdle);
     if (isRtty(this.mode)) await session.command('rttyReceive').catch(refusedAsIdle);
-    for (let waitedMs = 0; onAir(DECODERS.leds(await session.command('leds'))); waitedMs += UNKEY_POLL_MS) {
+    for (let waitedMs = 0; onAir(await session.readLeds()); waitedMs += UNKEY_POLL_MS) {
       if (waitedMs >= PROMPT_MS) throw new RigportError('protocol', 'the modem stayed keyed after an abort');
       await port.pause(UNKEY_POLL_MS);
     }
@@ -257,10 +261,14 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     this.surprisingPolls = surprising ? this.surprisingPolls + 1 : 0;
     const aroundLinks = activity === 'link' || this.configuration.wanted.answerCalls;
     if (this.surprisingPolls < POLLS_TO_BELIEVE[aroundLinks ? 'aroundLinks' : 'quickly']) return;
-    if (!activity) {
-      this.context.log('warn', 'the modem is transmitting unasked; stopping it');
-      this.setActivity('signal');
-    }
+    if (!activity) return this.stopStray();
     this.stopAll(new RigportError('rejected', 'the modem has gone back to standby')).catch(ignore);
+  }
+
+  private stopStray(): void {
+    if (this.session.state !== 'ready') return;
+    this.context.log('warn', 'the modem is transmitting unasked; stopping it');
+    this.setActivity('signal');
+    this.stopAll(new RigportError('protocol', 'the modem keyed unasked; check the cable')).catch(ignore);
   }
 }

@@ -26,6 +26,7 @@ export class Links implements ArqModem {
   private ownCall = '';
   private lastByte?: number;
   private overInText = false;
+  private ending = false;
 
   /** @param canAnswer is false while the modem is booting or transmitting something else */
   constructor(
@@ -77,13 +78,15 @@ export class Links implements ArqModem {
 
   disconnect(): void {
     if (this.cqTimer) this.ended('disconnected');
-    this.station.disconnect();
+    // CLOVER gets the turn for its text by itself, and sends that first (§4.2).
+    this.ending = this.mode === 'clover' && this.phase === 'linked' && this.hasData();
+    if (!this.ending) this.station.disconnect();
   }
 
   fallSilent(): void {
     this.station.abort();
     this.endTimers();
-    this.overInText = false;
+    this.overInText = this.ending = false;
     this.lastBlock.sent = this.lastBlock.received = 0;
   }
 
@@ -116,6 +119,7 @@ export class Links implements ArqModem {
     const obeysText = mode === 'amtor' || (mode === 'pactor' && unit.isOn(0xcc));
     const block = obeysText ? this.takeUpToOver(maxBytes) : this.input.takeText(maxBytes);
     this.lastBlock.sent = block.length;
+    if (this.ending) this.disconnect();
     if (mode === 'clover') unit.sayCloverState(block.length > 0 ? 0x8a : 0x8e);
     else this.sayTraffic(block.length > 0 ? TRAFFIC : IDLE);
     unit.pass(ECHOED, block);
