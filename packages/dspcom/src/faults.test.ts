@@ -52,6 +52,27 @@ describe.each(STRIKES)('a $kind $direction', (strike) => {
     }
   }, 60_000);
 
+  test.each(['pactor', 'packet9600'])(
+    'never loses data on a %s link without saying so',
+    async (mode) => {
+      // Packet data is not echoed, so a changed bit in it goes unnoticed: compare without that bit.
+      const blurred = (data) => [...bytes(data)].map((byte) => byte | 1);
+      for (let skip = 0; skip < 60; skip += 7) {
+        const { a, b, run, clock } = await linkedPair(mode, { speedFactor: 20 });
+        a.bench.line.inject({ ...strike, skip });
+        const verdict = await run(
+          outcome(Promise.all([a.device.txData.send(bytes(TEXT)), a.device.link.disconnect()])),
+          30_000,
+        );
+        await clock.until(() => !a.onAir() && !a.device.status.state.transmitting, 10_000);
+        await clock.advance(500);
+        if (verdict === 'done') expect(blurred(b.seen.data), `at byte ${skip}`).toEqual(blurred(TEXT));
+        else expect(b.seen.data.split('ABC').length, `at byte ${skip}`).toBeLessThanOrEqual(2);
+      }
+    },
+    60_000,
+  );
+
   test('never leaves PSK31 keyed', async () => {
     const { device, bench, run, clock, onAir, seen } = await station({ dataMode: 'psk31' });
     for (let skip = 0; skip < 60 && !seen.closedBy; skip += 4) {

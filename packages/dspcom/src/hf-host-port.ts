@@ -17,8 +17,8 @@ import type { Navigator } from './navigator.js';
 import type { Wire } from './wire.js';
 
 const ATTEMPTS = 3;
-/** Of one `bi`, `bo` or `gb`. A stop has to wait for the one under way. */
-export const CHUNK_BYTES = 64;
+/** Of one `bo` or `gb`. A stop has to wait for the one under way. */
+const MAX_READ_BYTES = 192;
 
 export interface AskOptions {
   readonly argument?: string;
@@ -78,7 +78,7 @@ export class HfHostPort {
 
   /** Up to one chunk of the receive or the echo buffer. A refusal leaves the buffer as it was, and gives nothing. */
   async take(name: 'bo' | 'gb', waitingBytes: number): Promise<string> {
-    const count = Math.min(waitingBytes, CHUNK_BYTES);
+    const count = Math.min(waitingBytes, MAX_READ_BYTES);
     try {
       return count === 0 ? '' : await this.ask(name, count, { argument: encodeCount(count), once: true });
     } catch (error) {

@@ -1,8 +1,9 @@
 import { RigportError } from '@rigport/core';
 import { toText } from '../codec/bytes.js';
-import { CHUNK_BYTES } from '../hf-host-port.js';
 import type { Unit } from '../unit.js';
 
+/** Of one `bi`, so that a stop need not wait for a whole window. */
+const CHUNK_BYTES = 64;
 /** More than a second of the fastest mode, and little enough to write in a quarter of one. */
 const MAX_WINDOW_BYTES = 192;
 /** Ends a drain even if a faulty unit never counts down. */

@@ -85,8 +85,7 @@ export class RttyEngine extends BroadcastEngine {
   }
 
   protected async select(): Promise<void> {
-    // The status can't tell Baudot from ASCII, so a damaged code would go unnoticed: say it twice.
-    for (let times = 0; times < 2; times++) await this.unit.host.tell('mm', modeCode(this.mode));
+    await this.unit.host.tell('mm', modeCode(this.mode));
     await this.unit.identify('itself');
   }
 }
@@ -145,7 +144,10 @@ export class CwEngine extends BroadcastEngine {
   }
 
   protected override async startSending(): Promise<void> {
-    if (this.paddle) await this.unit.host.tell('mm', modeCode('cw'));
+    if (!this.paddle) return;
+    await this.unit.host.tell('mm', modeCode('cw'));
+    // What the operator sent by hand may be in the echo buffer.
+    await this.buffers.reset();
   }
 
   protected override stopSending(): Promise<void> {

@@ -256,7 +256,10 @@ export class HfModem {
 
   private print(text: string): void {
     this.lastTrafficMs = this.context.clock.nowMs();
-    if (this.printer) this.printer(text);
-    else this.received = (this.received + text).slice(0, BUFFER_BYTES);
+    if (this.printer) return this.printer(text);
+    if (this.link && this.received.length + text.length > BUFFER_BYTES) {
+      this.context.violation("a link's data was lost, because the host did not read it in time");
+    }
+    this.received = (this.received + text).slice(0, BUFFER_BYTES);
   }
 }
