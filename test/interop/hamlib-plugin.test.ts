@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { connect } from '@rigport/core';
 import { hamlib } from '@rigport/hamlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -5,15 +6,20 @@ import { netcat, startRigctld } from '../support/hamlib.js';
 import { start } from '../support/processes.js';
 
 // rigctld 4.5.4 closes a departed client's descriptor three times, and so now and then hangs up on one that has just
-// arrived. These two therefore give a new connection a second try, as a station would.
+// arrived. These two therefore give a new connection a second try after a pause, as a station would.
+const RETRY_MS = 300;
+
 async function open(port, options = {}) {
   const attempt = () =>
     connect(hamlib, { path: `127.0.0.1:${port}`, settings: { pollIntervalMs: 50 }, ...options });
-  const radio = await attempt().catch((error) => (error.code === 'port' ? attempt() : Promise.reject(error)));
+  const radio = await attempt().catch((error) =>
+    error.code === 'port' ? pause(RETRY_MS).then(attempt) : Promise.reject(error),
+  );
   onTestFinished(() => radio.close());
   return radio;
 }
-const tell = async (port, input) => (await netcat(port, input)) || netcat(port, input);
+const tell = async (port, input) =>
+  (await netcat(port, input)) || pause(RETRY_MS).then(() => netcat(port, input));
 
 const lost = (radio) => new Promise((resolve) => radio.status.once('close', resolve));
 
