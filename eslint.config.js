@@ -12,7 +12,7 @@ const otherPackageByPath = {
   message: 'Import a package by its name.',
 };
 const beyondCore = (message) => ({ regex: '^@rigport/(?!core(/testing)?$)', message });
-const device = beyondCore('Only plugins.ts knows a device.');
+const device = { regex: '^@rigport/(?!(core|panel)(/|$))', message: 'Only plugins.ts knows a device.' };
 const boundary = (files, ...patterns) => ({
   files,
   ignores: TESTS,
@@ -37,12 +37,17 @@ export default defineConfig(
   { ignores: ['**/dist/', '**/.turbo/'] },
   { languageOptions: { globals: globals.node } },
   js.configs.recommended,
-  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  { files: ['**/*.{ts,tsx}'], extends: [typescript.configs.recommended] },
   {
-    files: ['packages/*/src/**/*.ts'],
+    files: ['packages/*/{src,app}/**/*.{ts,tsx}'],
     ignores: TESTS,
     extends: [typescript.configs.strictTypeChecked],
-    languageOptions: { parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname } },
+    languageOptions: {
+      parserOptions: {
+        project: ['./tsconfig.json', './packages/panel/app/tsconfig.json'],
+        tsconfigRootDir: import.meta.dirname,
+      },
+    },
     rules: {
       '@typescript-eslint/no-confusing-void-expression': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
@@ -50,7 +55,7 @@ export default defineConfig(
     },
   },
 
-  boundary(['packages/*/src/**'], beyondCore('A plugin imports only core.')),
+  boundary(['packages/*/{src,app}/**'], beyondCore('A plugin imports only core.')),
   boundary(['packages/core/src/**'], { regex: '^@rigport/', message: 'core imports no other package.' }),
   boundary([`${SERVER}/**`], device),
   {

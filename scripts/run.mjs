@@ -10,7 +10,15 @@ const TASKS = {
   start: BUILD,
   test: [...BUILD, 'pnpm exec vitest run --project unit --project process'],
   interop: [...BUILD, 'pnpm exec vitest run --project interop'],
-  check: ['pnpm exec prettier --check .', 'pnpm exec eslint --max-warnings 0 .', 'pnpm exec tsc'],
+  model: ['RIGPORT_RUNS=10000 pnpm exec vitest run --project unit --reporter verbose model/promises'],
+  bench: [...BUILD, 'node bench/run.mjs'],
+  soak: [...BUILD, 'node bench/soak.mjs'],
+  check: [
+    'pnpm exec prettier --check .',
+    'pnpm exec eslint --max-warnings 0 .',
+    'pnpm exec tsc',
+    'pnpm exec tsc -p packages/panel/app',
+  ],
   format: ['pnpm exec prettier --write --log-level warn .'],
 };
 

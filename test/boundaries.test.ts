@@ -11,6 +11,7 @@ test.each([
   ['skanti/src/x.ts', '../../core/src/clock.js', false],
   ['server/src/plugins.ts', '@rigport/skanti', true],
   ['server/src/cli/x.ts', '@rigport/skanti', false],
+  ['server/src/front-ends/kiss/x.ts', '../text/index.js', false],
   ['server/src/station/x.ts', '../front-ends/rigctld/index.js', false],
 ])('%s importing %s is allowed: %s', async (file, source, allowed) => {
   const [{ messages }] = await eslint.lintText(`import '${source}';\n`, { filePath: `packages/${file}` });

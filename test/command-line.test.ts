@@ -107,7 +107,7 @@ test("rigctld's flags work in their short, joined and long forms", async () => {
   const daemon = await startRigport(...flags.split(' '));
   const client = await lineClient(daemon.port);
   expect([await client.ask('\\chk_vfo'), await client.ask('\\get_conf maxKeySeconds')]).toEqual(['1', '7']);
-  await expect.poll(() => daemon.stderr).toMatch(/^\d{4}-.*Z rigport: skanti: radio > 01\n.*radio < 06$/m);
+  await expect.poll(() => daemon.stderr).toMatch(/^\d{4}-.*Z rigport: skanti.radio > 01\n.*radio < 06$/m);
 });
 
 test('it listens on loopback only, unless told otherwise', async () => {
@@ -120,5 +120,5 @@ test('it listens on loopback only, unless told otherwise', async () => {
 test('the demo serves a simulated station and says what to type', async () => {
   const daemon = await startRigport('demo', '-t', 0);
   await expect.poll(() => daemon.stdout).toContain(`nc localhost ${daemon.port}`);
-  expect(await (await lineClient(daemon.port, 'localhost')).ask('f')).toBe('14074000');
+  expect(await (await lineClient(daemon.port, 'localhost')).ask('f')).toBe('14080000');
 });

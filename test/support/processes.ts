@@ -39,9 +39,9 @@ export function scratchFolder() {
   return folder;
 }
 
-export async function freePort() {
+export async function freePort(wanted = 0) {
   const server = createServer();
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(server.listen(wanted, '127.0.0.1'), 'listening');
   const { port } = server.address();
   await once(server.close(), 'close');
   return port;

@@ -179,6 +179,8 @@ export interface Device {
    * and no transmission that was asked for earlier starts afterwards.
    */
   stopTransmitting(): Promise<void>;
+  /** For a radio that a modem is about to key by its PTT line: switches the transmitter on, and does as `release`. */
+  standBy?(options: { readonly mayTransmit: boolean }): Promise<void>;
   /** For a radio that ignores its PTT line while under remote control: hands control back now. */
   release?(): Promise<void>;
   /** Unkeys, closes the transport and rejects what is pending. It never rejects, and may be repeated. */

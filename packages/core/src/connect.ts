@@ -8,6 +8,7 @@ import { unknownName } from './names.js';
 import type { Plugin } from './plugin.js';
 import { parseSettings } from './settings.js';
 import { parsePath } from './transport/path.js';
+import type { PortInfo } from './transport/serial-list.js';
 import { tap, type WireListener } from './transport/tap.js';
 import type { LineSettings, Transport } from './transport/transport.js';
 
@@ -94,4 +95,9 @@ export async function connect<OpenDevice extends Device>(
     await (device ?? transport).close();
     throw toRigportError(error);
   }
+}
+
+/** The serial ports of this machine. */
+export async function listPorts(): Promise<PortInfo[]> {
+  return (await import('./transport/serial-list.js')).listSerialPorts();
 }

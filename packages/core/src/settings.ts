@@ -10,10 +10,21 @@ export type SettingSpec = ValueSpec & {
 };
 export type SettingTable = Readonly<Record<string, SettingSpec>>;
 
+/** How to draw a reading: a list of numbers as bars, or one number over time. */
+export interface PlotSpec {
+  readonly label: string;
+  readonly kind: 'bars' | 'trend';
+  /** The way into a reading that is an object, as in `remote.snrDb`. */
+  readonly field?: string;
+  readonly unit?: string;
+  readonly range: readonly [low: number, high: number];
+}
+
 /** Something that the device is asked for and that can't be set: a meter, a version. */
 export interface ReadingSpec {
   readonly help: string;
   readonly unit?: string;
+  readonly plots?: readonly PlotSpec[];
 }
 export type ReadingTable = Readonly<Record<string, ReadingSpec>>;
 

@@ -141,9 +141,29 @@ export type HalReadings = { [Name in keyof typeof DECODERS]: ReturnType<(typeof 
 };
 
 export const COMMON_READINGS = {
-  spectrum: { help: 'eight levels across the signal, for tuning', unit: 'dB' },
-  tuningOffset: { help: 'how far a received FSK signal is off tune', unit: 'Hz' },
-  channelStatistics: { help: 'signal-to-noise ratio, throughput and more at both ends of a CLOVER link' },
+  spectrum: {
+    help: 'eight levels across the signal, for tuning',
+    unit: 'dB',
+    plots: [{ label: 'Tuning', kind: 'bars', field: 'levelsDb', unit: 'dB', range: [0, 80] }],
+  },
+  tuningOffset: {
+    help: 'how far a received FSK signal is off tune',
+    unit: 'Hz',
+    plots: [{ label: 'FSK offset', kind: 'trend', unit: 'Hz', range: [-128, 128] }],
+  },
+  channelStatistics: {
+    help: 'signal-to-noise ratio, throughput and more at both ends of a CLOVER link',
+    plots: [
+      { label: 'CLOVER signal to noise', kind: 'trend', field: 'local.snrDb', unit: 'dB', range: [0, 50] },
+      {
+        label: 'CLOVER throughput',
+        kind: 'trend',
+        field: 'local.throughputBytesPerSecond',
+        unit: 'B/s',
+        range: [0, 100],
+      },
+    ],
+  },
   waveform: { help: 'CLOVER modulation and power at both ends' },
   cloverState: { help: 'what CLOVER is doing' },
   fskState: { help: 'what the FSK modes last reported' },

@@ -9,6 +9,7 @@ import {
   type Log,
   type StatusReporter,
   type TextLine,
+  type Timer,
 } from '@rigport/core';
 import { encodeData, isRefusal, textWords } from './codec.js';
 import type { CommandName } from './commands.js';
@@ -56,7 +57,8 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   private stopReason?: RigportError;
   private stopsUnderWay = 0;
   private surprisingPolls = 0;
-  private lastEchoMs = -Infinity;
+  /** Set while the last character of a text has been echoed and is still on the air. */
+  private tail?: Timer;
 
   constructor(
     private readonly session: Session,
@@ -77,7 +79,10 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
       this.sender.discard(reason);
     });
     session.on('restarted', (reason) => this.halted(reason));
-    session.on('closed', (reason) => this.sender.close(reason));
+    session.on('closed', (reason) => {
+      this.endTail();
+      this.sender.close(reason);
+    });
   }
 
   get busy(): boolean {
@@ -148,7 +153,9 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   windowBytes(): number {
     if (this.linked()) return this.carrier?.windowBytes ?? 0;
     const { pactorFecBaud } = this.configuration.wanted;
-    return this.mode === 'pactor-fec' ? PACTOR_BLOCK_BYTES[pactorFecBaud] : MODES[this.mode].windowBytes;
+    return this.mode === 'pactor-fec'
+      ? PACTOR_BLOCK_BYTES[pactorFecBaud]
+      : MODES[this.mode].windowBytes + (this.tail ? 1 : 0);
   }
 
   stallMs(): number {
@@ -172,8 +179,6 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   async unkey(signal: AbortSignal): Promise<void> {
     const { session, configuration, mode } = this;
     const { clock } = this.context;
-    const tailMs = isRtty(mode) ? (RTTY_TAIL_BITS * 1000) / configuration.wanted.baud : 0;
-    await sleep(clock, this.lastEchoMs + tailMs - clock.nowMs(), signal);
     await session.send(isRtty(mode) ? 'rttyReceive' : 'disconnect', [], { signal });
 
     const deadlineMs = clock.nowMs() + this.stallMs() + configuration.wanted.pttOffDelayMs;
@@ -237,6 +242,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   }
 
   private cancelKeyings(reason: RigportError): void {
+    this.endTail();
     this.keyings.abort(reason);
     this.keyings = new AbortController();
   }
@@ -244,14 +250,31 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   /** An echo that differs from what was written is the only sign of a byte lost or changed on the line. */
   private takeEcho(bytes: Uint8Array): void {
     if (this.stopping || this.session.state !== 'ready') return;
+    if (this.endTail()) this.sender.confirm(1);
     const { inFlight } = this.sender;
     // The modem may echo its own answer to "who are you".
     if (inFlight.length === 0 && this.carrier && this.configuration.wanted.wru) return;
-    this.lastEchoMs = this.context.clock.nowMs();
-    if (bytes.every((byte, index) => byte === inFlight[index])) return this.sender.confirm(bytes.length);
+    if (bytes.every((byte, index) => byte === inFlight[index])) return this.confirm(bytes.length);
     this.session.distrust(
       new RigportError('protocol', 'the modem sent other text than it was given; check the cable'),
     );
+  }
+
+  /** Text counts as sent only when its last character has left, since a stop or a fault until then cuts it off. */
+  private confirm(count: number): void {
+    const { sender, configuration, context } = this;
+    if (!isRtty(this.mode) || count < sender.pendingBytes) return sender.confirm(count);
+    const tailMs = (RTTY_TAIL_BITS * 1000) / configuration.wanted.baud;
+    this.tail = context.clock.after(tailMs, () => this.endTail() && sender.confirm(1));
+    sender.confirm(count - 1);
+  }
+
+  /** Returns whether there was one. */
+  private endTail(): boolean {
+    const { tail } = this;
+    tail?.cancel();
+    this.tail = undefined;
+    return tail !== undefined;
   }
 
   /** Catches a modem that keyed unasked, a report that was lost, and the end of a CW ID. */

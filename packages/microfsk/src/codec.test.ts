@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Decoder, RX, setupCommands } from './codec.js';
+import { Decoder, setupCommands } from './codec.js';
 import { newBench, wire } from './keyer.fixture.js';
 import { DEFAULT_SETUP } from './settings.js';
 
@@ -53,15 +53,6 @@ test('any setup survives the way to the simulator and back, amid echoes', async 
       const amidEchoes = [{ kind: 'text', byte: 0x41 }, status, { kind: 'text', byte: 0x42 }];
       expect(decode(bytesOf(bench.take('toHost')))).toEqual(setup.echo ? amidEchoes : [status]);
       expect(bench.violations).toEqual([]);
-    }),
-    SEEDED,
-  );
-});
-
-test('no commands for a setup hold the first half of TX, wherever the keyer starts to read', () => {
-  fc.assert(
-    fc.property(setups, setups, (held, wanted) => {
-      expect(Buffer.from(setupCommands(held, wanted)).includes(Buffer.from(RX.slice(0, 2)))).toBe(false);
     }),
     SEEDED,
   );

@@ -34,18 +34,12 @@ export const NUL = 0x00;
 /** Completes a command that was cut short anywhere. `01 FF` becomes RX, where the next announcer would make it TX. */
 export const FILLER: Bytes = [NUL, NUL, NUL];
 
-/**
- * A setting of 1 would end in `01 FF`, the first half of TX, and so key if its announcer were lost.
- * The keyer ignores an unused parameter, so there it is 00.
- */
-const setter = (opcode: number, value: number) => command(opcode, value, value === ANNOUNCER ? NUL : UNUSED);
-
 const ENCODERS: Record<keyof Setup, (setup: Setup) => Bytes> = {
   echo: ({ echo }) => openCommand(echo),
-  bits: ({ bits }) => setter(OPCODE.bits, bits),
-  reverse: ({ reverse }) => setter(OPCODE.reverse, Number(reverse)),
-  stopBits: ({ stopBits }) => setter(OPCODE.stopBits, STOP_BITS.indexOf(stopBits) + 1),
-  usos: ({ usos }) => setter(OPCODE.usos, Number(usos)),
+  bits: ({ bits }) => command(OPCODE.bits, bits),
+  reverse: ({ reverse }) => command(OPCODE.reverse, Number(reverse)),
+  stopBits: ({ stopBits }) => command(OPCODE.stopBits, STOP_BITS.indexOf(stopBits) + 1),
+  usos: ({ usos }) => command(OPCODE.usos, Number(usos)),
   baud: ({ baud }) => command(OPCODE.baud, baud >> 8, baud & 0xff),
 };
 

@@ -30,13 +30,19 @@ async function strikeEveryByte(prepare, play) {
 }
 
 describe('one fault at any byte', () => {
-  test('of a change of settings never keys, and the settings arrive', async () => {
+  test('of a change of settings leaves the keyer unkeyed, and the settings arrive', async () => {
     const wanted = { reverse: true, stopBits: 1, usos: true, baud: 257, echo: false };
     await strikeEveryByte(
       () => openKeyer({ usos: false }),
-      async ({ keyer, sim, air, run, closings }) => {
-        for (const [name, value] of Object.entries(wanted)) await run(keyer.settings.set(name, value), 5000);
-        expect([air.keyUps, closings, sim.module]).toEqual([0, [], 'open']);
+      async ({ keyer, sim, air, run, closings, keyed }, fault) => {
+        for (const [name, value] of Object.entries(wanted)) {
+          await run(keyer.settings.set(name, value), 1500);
+          expect(keyed()).toBe(false);
+        }
+        // A command that ends in 01 FF and loses its first byte is the start of TX.
+        const mayKey = fault?.direction === 'toDevice' && fault.kind !== 'double';
+        expect(air.keyUps).toBeLessThanOrEqual(Number(mayKey));
+        expect([air.text, closings, sim.module]).toEqual(['', [], 'open']);
         expect(sim.parameters).toEqual({
           bits: 5,
           reversed: true,

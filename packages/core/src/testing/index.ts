@@ -4,5 +4,6 @@ export { Bench, type BenchOptions } from './bench.js';
 export { conformance, type ConformanceCheck } from './conformance.js';
 export { SimulatedLine, type Fault } from './line.js';
 export { ManualClock } from './manual-clock.js';
+export { Replay } from './replay.js';
 export { simulate, Simulation, type SimulationOptions } from './simulation.js';
 export type { DevicePort, Observation, Simulator, SimulatorContext, SimulatorFactory } from './simulator.js';

@@ -41,6 +41,7 @@ export type LogFlags = InferredOptionTypes<typeof LOG_FLAGS>;
 export const LISTEN_FLAGS = {
   port: { ...portFlag('-t', "TCP port for rigctld's protocol"), alias: 't', defaultDescription: '4532' },
   'listen-addr': { ...word, alias: 'T', describe: 'Address to listen on', defaultDescription: 'localhost' },
+  'web-port': portFlag('--web-port', 'Port for the panel in the browser, usually 8073'),
 } as const satisfies Record<string, Options>;
 
 export const DEVICE_FLAGS = {
@@ -80,9 +81,12 @@ export const STATION_FLAGS = {
   vfo: { alias: 'o', type: 'boolean', describe: 'VFO mode: clients name a VFO in each command' },
 } as const satisfies Record<string, Options>;
 
-export const CONFIG_FLAG = {
+const FILE_FLAGS = {
   config: { ...word, describe: 'A YAML file that describes the stations' },
-} as const;
+  trace: { ...word, describe: 'Record the wire, with times, in this file' },
+} as const satisfies Record<string, Options>;
+
+export const DOCTOR_FLAGS = { ...DEVICE_FLAGS, ...FILE_FLAGS } as const;
 
 export const SIM_FLAGS = {
   port: { ...portFlag('--port', 'TCP port for the simulated serial line'), alias: 't' },
@@ -92,7 +96,7 @@ export const SIM_FLAGS = {
 
 export const SERVE_FLAGS = {
   ...STATION_FLAGS,
-  ...CONFIG_FLAG,
+  ...FILE_FLAGS,
   list: { alias: 'l', type: 'boolean', describe: 'List the models' },
   'show-conf': { alias: 'L', type: 'boolean', describe: "List the model's settings, readings and actions" },
   'dump-caps': { alias: 'u', type: 'boolean', describe: 'Show what the model can do' },

@@ -1,4 +1,4 @@
-import { hex, ignore, LOG_LEVELS, type Log, type WireListener } from '@rigport/core';
+import { hex, ignore, LOG_LEVELS, type Log, type WireEvent, type WireListener } from '@rigport/core';
 import type { LogFlags } from './flags.js';
 
 const MAX_MESSAGE_LENGTH = 2000;
@@ -34,5 +34,6 @@ export function wireTrace(
   name: string,
 ): WireListener | undefined {
   if (verbosity < LOG_LEVELS.indexOf('wire') - LOG_LEVELS.indexOf('info')) return undefined;
-  return (direction, bytes) => log('wire', `${name} ${direction === 'toDevice' ? '>' : '<'} ${hex(bytes)}`);
+  const arrows: Partial<Record<WireEvent, string>> = { toDevice: '>', toHost: '<' };
+  return (event, bytes) => log('wire', `${name} ${arrows[event] ?? event} ${hex(bytes)}`.trimEnd());
 }

@@ -1,13 +1,14 @@
 import { RigportError, toRigportError } from '@rigport/core';
 import yargs, { type Options } from 'yargs';
-import { BUILT_IN_MODELS, DEMO_RADIO, findPlugin } from '../plugins.js';
+import { BUILT_IN_MODELS, EXAMPLES, findPlugin } from '../plugins.js';
 import { VERSION } from '../version.js';
-import { LISTEN_FLAGS, LOG_FLAGS, SERVE_FLAGS, SIM_FLAGS } from './flags.js';
+import { DOCTOR_FLAGS, LISTEN_FLAGS, LOG_FLAGS, SERVE_FLAGS, SIM_FLAGS } from './flags.js';
 import { INAPPLICABLE_FLAGS } from './inapplicable-flags.js';
 import { printable } from './log.js';
 import { serve } from './serve.js';
 
 const HELP_WIDTH = 110;
+const REQUIRED_WORD = { type: 'string', demandOption: true } as const;
 const ROOT_FLAGS = { ...INAPPLICABLE_FLAGS, ...SERVE_FLAGS, ...LOG_FLAGS };
 
 function commandLine(words: readonly string[]) {
@@ -20,21 +21,38 @@ function commandLine(words: readonly string[]) {
         'dot-notation': false,
         'boolean-negation': false,
       })
-      .usage('$0 -m MODEL -r PORT [options]\n\nServes a radio or modem to programs that speak to rigctld.')
+      .usage(
+        '$0 -m MODEL -r PORT [options]\n\nServes HF radios and modems to programs that speak rigctld, flrig, KISS, ARDOP or cwdaemon.',
+      )
       .command('$0', false, ROOT_FLAGS, serve)
-      .command('demo', 'Serve a simulated station', { ...LISTEN_FLAGS, ...LOG_FLAGS }, async (flags) =>
-        (await import('./demo.js')).demo(flags),
+      .command(
+        'demo',
+        'Serve simulated stations, with the panel',
+        { ...LISTEN_FLAGS, ...LOG_FLAGS },
+        async (flags) => (await import('./demo.js')).demo(flags),
       )
-      .command('check <file>', 'Check a configuration file, and say what it means', {}, async ({ file }) =>
-        (await import('./check.js')).check(String(file)),
+      .command(
+        'check <file>',
+        'Check a configuration file, and say what it means',
+        (command) => command.positional('file', REQUIRED_WORD),
+        async ({ file }) => (await import('./check.js')).check(file),
       )
+      .command(
+        'doctor [file]',
+        'Open each device without transmitting, and say what to check if it is silent',
+        (command) =>
+          command.options({ ...DOCTOR_FLAGS, ...LOG_FLAGS }).positional('file', { type: 'string' }),
+        async (flags) => (await import('./doctor.js')).doctor(flags, flags.file),
+      )
+      .command('ports', 'List the serial ports', {}, async () => (await import('./ports.js')).ports())
       .command(
         'sim <model>',
         "Serve a model's simulator as a serial line on TCP",
-        { ...SIM_FLAGS, ...LOG_FLAGS },
-        async (flags) => (await import('./sim.js')).sim(String(flags['model' as keyof typeof flags]), flags),
+        (command) => command.options({ ...SIM_FLAGS, ...LOG_FLAGS }).positional('model', REQUIRED_WORD),
+        async (flags) => (await import('./sim.js')).sim(flags.model, flags),
       )
-      .example(`$0 -m ${DEMO_RADIO} -r /dev/ttyUSB0`, 'Serve a radio on port 4532')
+      .completion('completion', 'Print a script for bash or zsh that completes commands and flags')
+      .example(EXAMPLES)
       .version(`rigport ${VERSION}`)
       .alias({ help: 'h', version: 'V' })
       .wrap(HELP_WIDTH)

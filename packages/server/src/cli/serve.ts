@@ -10,20 +10,15 @@ import { Station } from '../station/station.js';
 import { STATION_FLAGS, type DEVICE_FLAGS, type LogFlags, type SERVE_FLAGS } from './flags.js';
 import { closeOnExit } from './lifetime.js';
 import { listControls, listModels } from './listings.js';
-import { stderrLog, wireTrace } from './log.js';
 import { print } from './output.js';
+import { withRecording } from './recording.js';
 
 type DeviceFlags = InferredOptionTypes<typeof DEVICE_FLAGS>;
 type ServeFlags = InferredOptionTypes<typeof SERVE_FLAGS> & LogFlags;
 
 /** Starts a daemon that runs until the process is told to stop. */
-export async function runDaemon(config: DaemonConfig, flags: LogFlags): Promise<Daemon> {
-  const log = stderrLog(flags);
-  const stations = config.stations.map((station) => {
-    const traced = (role: 'radio' | 'modem') =>
-      station[role] && { ...station[role], onWire: wireTrace(log, flags, `${station.name}: ${role}`) };
-    return { ...station, radio: traced('radio'), modem: traced('modem') };
-  });
+export async function runDaemon(config: DaemonConfig, flags: LogFlags & { trace?: string }): Promise<Daemon> {
+  const { stations, log } = withRecording(config.stations, flags);
   const daemon = await startDaemon({ ...config, stations }, { log });
   closeOnExit(daemon, log);
   return daemon;
@@ -92,5 +87,5 @@ export async function serve(flags: ServeFlags): Promise<void> {
     listen: Object.fromEntries(ports),
     vfoMode: flags.vfo,
   };
-  await runDaemon({ address: flags['listen-addr'], stations: [station] }, flags);
+  await runDaemon({ address: flags['listen-addr'], web: flags['web-port'], stations: [station] }, flags);
 }

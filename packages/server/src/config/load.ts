@@ -57,6 +57,8 @@ class Reader {
     const { document } = this;
     const { plugins = [], stations: entries, ...daemon } = document.read(CONFIG_SCHEMA) as FileEntry;
     daemon.allow?.forEach((entry, index) => document.at(['allow', index], () => addressFilter([entry])));
+    const webPort = typeof daemon.web === 'object' ? daemon.web.port : daemon.web;
+    if (webPort) this.take(`TCP port ${webPort}`, ['web']);
     for (const [index, specifier] of plugins.entries()) {
       const { loadExternalPlugins } = await import('./external-plugins.js');
       this.external.push(

@@ -81,6 +81,7 @@ const STATION = object({
     keyRadio: { type: 'boolean', description: 'Key the radio by command too while the modem sends text' },
   }),
   unlock: list({ type: 'string' }, 'The dangerous actions to allow'),
+  macros: map({ type: 'string' }, 'Texts for buttons on the panel; {mycall} and {call} are filled in'),
   profiles: PROFILES,
 });
 
@@ -92,6 +93,19 @@ export const CONFIG_SCHEMA = object(
       { type: 'string' },
       'The only peers to serve: addresses, networks such as 192.168.1.0/24, or localhost',
     ),
+    web: {
+      anyOf: [
+        PORT,
+        object(
+          {
+            port: PORT,
+            token: { type: 'string', pattern: '^\\S{16,}$', form: '16 or more characters without a blank' },
+          },
+          ['port'],
+        ),
+      ],
+      description: 'The port of the panel in the browser, usually 8073',
+    },
     plugins: list({ type: 'string' }, 'Further plugins: files, relative to this one, or package names'),
     stations: { ...list(STATION), minItems: 1 },
   },

@@ -20,11 +20,19 @@ export interface ServedStationConfig extends StationConfig, FrontEndOptions {
   readonly listen: Listen;
 }
 
+export interface PanelConfig {
+  readonly port: number;
+  /** Keeps the panel's address the same from one start to the next. */
+  readonly token?: string;
+}
+
 export interface DaemonConfig {
   /** By default `localhost`, which is both 127.0.0.1 and ::1. */
   readonly address?: string;
   /** Addresses and networks such as `192.168.1.0/24`. With it, no other peer is served, not even a local one. */
   readonly allow?: readonly string[];
+  /** The port of the panel in the browser. */
+  readonly web?: number | PanelConfig;
   readonly stations: readonly ServedStationConfig[];
 }
 

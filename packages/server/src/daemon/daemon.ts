@@ -13,6 +13,7 @@ export interface ServedStation {
 
 export interface Daemon {
   readonly stations: readonly ServedStation[];
+  readonly panelUrl?: string;
   /** Drops the clients, unkeys and closes the devices. */
   close(): Promise<void>;
 }
@@ -20,6 +21,7 @@ export interface Daemon {
 /** Resolves once every port listens; the devices are found in the background. A failure leaves nothing open. */
 export async function startDaemon(config: DaemonConfig, options: StationOptions = {}): Promise<Daemon> {
   const { log = ignore, clock = systemClock } = options;
+  const { web } = config;
   const sockets = new Sockets(config, clock, log);
   const served = config.stations.map((settings) => {
     const station = new Station(settings, options);
@@ -35,10 +37,19 @@ export async function startDaemon(config: DaemonConfig, options: StationOptions 
     await Promise.all(closing);
   };
 
+  let panelUrl: string | undefined;
   try {
     for (const { settings, station, ports } of served) {
       for (const listener of ports)
         await (await FRONT_ENDS[listener.name].load()).serve(station, listener, settings);
+    }
+    if (web !== undefined) {
+      const { startPanel } = await import('./panel.js');
+      panelUrl = await startPanel(
+        typeof web === 'number' ? { port: web } : web,
+        served.map(({ station }) => station),
+        sockets,
+      );
     }
   } catch (error) {
     await close();
@@ -49,6 +60,7 @@ export async function startDaemon(config: DaemonConfig, options: StationOptions 
     const who = config.allow ? 'any host that "allow" names' : `anyone who can reach ${sockets.address}`;
     log('warn', `these protocols have no authentication: ${who} can key the transmitter`);
   }
+  if (panelUrl) log('info', `the panel is at ${panelUrl}`);
   // Only now: a second daemon, started by mistake, must fail before it touches the first one's radio.
   for (const { station, ports } of served) {
     for (const { name, port, config: listener } of ports) {
@@ -63,5 +75,5 @@ export async function startDaemon(config: DaemonConfig, options: StationOptions 
     station,
     ports: Object.fromEntries(ports.toReversed().map(({ name, port }) => [name, port])),
   }));
-  return { stations, close };
+  return { stations, panelUrl, close };
 }

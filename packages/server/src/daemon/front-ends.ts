@@ -16,7 +16,7 @@ const ENTRIES = {
   rigctld: { help: "rigctld's protocol, usually 4532", load: () => import('../front-ends/rigctld/index.js') },
   flrig: { help: "flrig's XML-RPC, usually 12345", load: () => import('../front-ends/flrig/index.js') },
   text: {
-    help: 'plain text to send and received',
+    help: 'plain text, both ways',
     needs: ['txData', 'rxData'],
     load: () => import('../front-ends/text/index.js'),
   },

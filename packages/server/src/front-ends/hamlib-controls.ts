@@ -23,8 +23,8 @@ function bindings<T>(
   station: Station,
   pick: (hamlib: HamlibBindings) => Readonly<Record<string, T>> | undefined,
 ) {
-  // Reversed, so that the radio's binding wins where both devices have one.
-  return station.slots.toReversed().flatMap((slot) =>
+  // Where both devices have one, as with KEYSPD, the modem's comes last and wins.
+  return station.slots.flatMap((slot) =>
     Object.entries(pick(slot.description.hamlib ?? {}) ?? {}).map(([name, bound]) => ({
       slot,
       name,

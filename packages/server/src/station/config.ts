@@ -40,6 +40,8 @@ export interface StationConfig {
   readonly transmit?: TransmitConfig;
   /** The dangerous actions to allow. */
   readonly unlock?: readonly string[];
+  /** Texts for buttons on the panel, in which `{mycall}` and `{call}` are filled in. */
+  readonly macros?: Readonly<Record<string, string>>;
   /** Named sets of settings, for `\action profile NAME`. */
   readonly profiles?: Readonly<Record<string, Readonly<Record<string, unknown>>>>;
 }

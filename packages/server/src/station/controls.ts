@@ -128,7 +128,10 @@ export class Controls {
     const { slot, name: ownName, spec } = this.find('actions', name) ?? this.noAction(name);
     const values = parseAction(slot.description.actions, slot.unlock, ownName, inputs);
     const run = async (device: Device) => device.actions?.run(ownName, ...values);
-    if (spec.effects?.includes('stops')) return slot.present().then(run);
+    if (spec.effects?.includes('stops')) {
+      slot.writes.cancelKeyUps(new RigportError('cancelled', `${ownName} overtook it`));
+      return slot.present().then(run);
+    }
     station.links.requireAccess(client);
     if (spec.effects?.includes('retunes')) station.permitDialChange({ receiveHz: 0 });
     if (spec.effects?.includes('transmits')) return station.transmitter.start(client, slot, ownName, run);

@@ -138,7 +138,13 @@ export class Links {
       const link = linkOf(device);
       const modeCanLink = ['link', 'packet'].includes(dataKind(device.settings?.get('dataMode')) ?? '');
       const wanted = this.listening && this.dialPermitted;
-      if (link.state.listening !== wanted && (modeCanLink || !wanted)) await link.listen(wanted);
+      if (link.state.listening === wanted || (wanted && !modeCanLink)) return;
+      await link.listen(wanted);
+      const { radio } = this.station;
+      if (!wanted || !radio?.device?.standBy) return;
+      await radio.write({ name: 'stand-by', kind: 'action' }, async (device) =>
+        device.standBy?.({ mayTransmit: false }),
+      );
     });
   }
 

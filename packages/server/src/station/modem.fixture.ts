@@ -56,3 +56,27 @@ export async function simulatedStation({ radio, modem, settings, world = newWorl
   served.station.modem?.device.status.on('change', ({ transmitting }) => transmitting && rig.keyUps++);
   return rig;
 }
+
+/** Two stations on one air, N0AAA and N0BBB, in one data mode. */
+export async function stationPair(first, second, dataMode, config = {}) {
+  const world = newWorld();
+  const a = await simulatedStation({
+    modem: first,
+    world,
+    settings: { dataMode, mycall: 'N0AAA' },
+    ...config,
+  });
+  const b = await simulatedStation({ modem: second, world, settings: { dataMode, mycall: 'N0BBB' } });
+  return { a, b, world, clock: world.clock };
+}
+
+export async function linkedPair(first, second, dataMode, config = {}) {
+  const pair = await stationPair(first, second, dataMode, config);
+  await pair.b.peer.script('\\set_conf listen on', '\\sync');
+  const replies = await pair.a.peer.script('F 14110000', '\\connect n0bbb');
+  if (replies !== OK + OK) throw new Error(`no link: ${await pair.a.peer.ask('\\get_error')}`);
+  await pair.clock.until(() => pair.b.station.status.link === 'connected');
+  return pair;
+}
+
+export const ALL_BYTES = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte)).toString('latin1');

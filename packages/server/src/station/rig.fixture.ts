@@ -70,9 +70,9 @@ export function serveStation(clock, config) {
     { clock, log: (level, text) => log.push(`${level} ${text}`) },
   );
   const memory = { channel: 0 };
-  const connect = ({ vfoMode = false, readOnly = false } = {}) => {
+  const connect = ({ vfoMode = false, readOnly = false, name = 'peer' } = {}) => {
     const peer = new TestPeer(clock);
-    new Connection(new Peer(peer.socket, station, station.connect('peer', { readOnly })), {
+    new Connection(new Peer(peer.socket, station, station.connect(name, { readOnly })), {
       memory,
       vfoMode,
       readPosition: station.traffic.received.end,

@@ -137,6 +137,15 @@ export class Station extends EventEmitter<StationEvents> {
     if (tuning && this.guard.keyed) this.transmitter.requirePermitted(tuning);
   }
 
+  /** Adds several listeners, and returns the function that removes them. */
+  follow(listeners: {
+    readonly [Name in keyof StationEvents]?: (...facts: StationEvents[Name]) => void;
+  }): () => void {
+    const entries = Object.entries(listeners) as [keyof StationEvents, () => void][];
+    for (const [name, listener] of entries) this.on(name, listener);
+    return () => entries.forEach(([name, listener]) => this.off(name, listener));
+  }
+
   /** Logs a failure that no reply carries, and tells subscribers. */
   fail(error: RigportError, level: LogLevel = 'warn'): void {
     this.log(level, error.message);

@@ -137,6 +137,15 @@ describe('with a radio', () => {
     ]);
   });
 
+  test('the transmitter is switched on first, and with autoTune the antenna is tuned', async () => {
+    const { peer, benches, world, clock } = await keyerWithRadio();
+    await peer.script('\\set_conf autoTune on', 'F 14080000', '\\sync');
+    benches.radio.take();
+    await peer.ask('\\send_text RYRY');
+    await clock.until(() => world.heard !== '');
+    expect(benches.radio.take()).toBe('uR\x06\x04');
+  });
+
   test('keyRadio keys the radio for just as long', async () => {
     const rig = await keyerWithRadio({ transmit: { keyRadio: true } });
     const seen = watchRadio(rig);

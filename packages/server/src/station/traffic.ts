@@ -17,6 +17,7 @@ import type { Slot } from './slot.js';
 import type { Station } from './station.js';
 import { TextStream } from './text-stream.js';
 import type { Sending } from './transmitter.js';
+import { MAX_WAITING_WRITES } from './write-queue.js';
 
 /** Makes the bytes to send, once it is known what the modem's mode can carry. */
 export type Content = (alphabet: Alphabet | undefined) => Uint8Array;
@@ -31,6 +32,7 @@ export class Traffic {
   private waitingBytes = 0;
   /** One client's sends keep their order although each first waits for the modem's settings. */
   private lastAdmission: Promise<unknown> = Promise.resolve();
+  private admitting = 0;
   private readonly unaccepted = new Set<Promise<void>>();
   private readonly unsent = new Set<Promise<void>>();
   private lastReported?: unknown;
@@ -41,6 +43,11 @@ export class Traffic {
 
   get pendingBytes(): number {
     return this.waitingBytes + (this.station.modem?.device?.txData?.pendingBytes ?? 0);
+  }
+
+  /** Text is on the air, or on its way there. */
+  get busy(): boolean {
+    return this.admitting > 0 || this.station.transmitter.modemActive;
   }
 
   get dataMode(): string | undefined {
@@ -60,6 +67,14 @@ export class Traffic {
   /** Rejects, with nothing sent, if the content can't be. Whatever fails is logged, so a caller may ignore it. */
   send(client: Client, content: Content): Promise<Sending> {
     const { releases } = this.station.guard;
+    if (this.admitting >= MAX_WAITING_WRITES) {
+      const full = new RigportError(
+        'limit',
+        `${MAX_WAITING_WRITES} pieces of text already wait for the modem`,
+      );
+      this.report(client, full);
+      return Promise.reject(full);
+    }
     const admitted = this.lastAdmission.then(async () => {
       const slot = this.require('txData');
       await slot.writes.settingsDone();
@@ -68,7 +83,10 @@ export class Traffic {
         throw new RigportError('cancelled', 'the transmitter was released');
       return this.queue(client, slot, content(device.txData?.alphabet));
     });
-    this.lastAdmission = admitted.catch((error: unknown) => this.report(client, error));
+    this.admitting++;
+    this.lastAdmission = admitted
+      .catch((error: unknown) => this.report(client, error))
+      .finally(() => this.admitting--);
     return admitted;
   }
 

@@ -16,8 +16,9 @@ import type { Station } from './station.js';
 /** What has been done for the transmission under way. */
 interface Preparation {
   readonly signal: AbortSignal;
-  /** The dial is checked once: doing it for each piece of text would take a Skanti off the air. */
+  /** These two are done once: doing them for each piece of text would take a Skanti off the air. */
   dialChecked?: true;
+  stoodBy?: true;
   /** Who the radio is keyed for, if by command. */
   radioKeyedFor?: 'ptt' | 'modem';
 }
@@ -169,10 +170,14 @@ export class Transmitter {
     preparation.signal.throwIfAborted();
     // A link turns round many times a second, which no command can follow: a radio held keyed would be deaf.
     const keysByCommand = this.station.config.transmit?.keyRadio && !this.station.links.active;
-    if (!keysByCommand || !radio.ptt) return radio.release?.();
     if (preparation.radioKeyedFor) return;
-    preparation.radioKeyedFor = 'modem';
-    await radio.ptt.set(true);
+    if (keysByCommand && radio.ptt) {
+      preparation.radioKeyedFor = 'modem';
+      return radio.ptt.set(true);
+    }
+    if (preparation.stoodBy || !radio.standBy) return radio.release?.();
+    await radio.standBy({ mayTransmit: true });
+    preparation.stoodBy = true;
   }
 
   /** A command to the radio in the middle of the modem's transmission must not keep its PTT line cut off. */

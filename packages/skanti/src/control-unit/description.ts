@@ -61,7 +61,13 @@ const settings = {
 } as const satisfies SettingTable;
 
 const readings = {
-  meter: { help: 'Both bar graphs, 0 to 20, and the SWR, tuner and reduced-power warnings' },
+  meter: {
+    help: 'Both bar graphs, 0 to 20, and the SWR, tuner and reduced-power warnings',
+    plots: [
+      { label: 'Signal strength', kind: 'trend', field: 'receiveStrength', unit: 'of 20', range: [0, 20] },
+      { label: 'Output', kind: 'trend', field: 'transmitStrength', unit: 'of 20', range: [0, 20] },
+    ],
+  },
   signalStrength: { help: "The receiver's bar graph, 0 to 20" },
   configuration: { help: 'The filters and the power amplifier that are fitted' },
 } as const satisfies ReadingTable;

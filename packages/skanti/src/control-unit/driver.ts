@@ -77,6 +77,11 @@ export class Skanti implements Device {
     return this.session.unkey();
   }
 
+  async standBy({ mayTransmit }: { mayTransmit: boolean }): Promise<void> {
+    await this.transmitter.standBy(mayTransmit);
+    await this.release();
+  }
+
   async release(): Promise<void> {
     // From now, so that no poll gets in behind this, and again from when the panel is back.
     this.meter.holdOff();

@@ -43,20 +43,20 @@ export class Transmitter {
   }
 
   key(): Promise<void> {
-    const { session, settings, status } = this.parts;
-    let tuning: (() => Promise<void>) | undefined;
+    const { session, status } = this.parts;
+    const prepare = this.preparation(true);
     return session.runKeying(async (signal) => {
       requireKeyable(status.state.mode?.name);
-      await this.switchOn(signal);
-      if (settings.get('autoTune') && this.bandHasChanged && !status.state.transmitting) {
-        tuning ??= this.tuning(signal);
-      }
-      await tuning?.();
+      await prepare(signal);
       signal.throwIfAborted();
       // Begun first, because a KEY whose ACK is lost has still keyed.
       session.activities.begin('key');
       await session.link.press(KEY.key, { signal });
     });
+  }
+
+  standBy(mayTune: boolean): Promise<void> {
+    return this.parts.session.runKeying(this.preparation(mayTune));
   }
 
   tune(): Promise<void> {
@@ -87,6 +87,19 @@ export class Transmitter {
     const ours = session.activities.has('alarm');
     await session.unkey();
     if (!ours) await session.run(() => session.link.press(KEY.stopAlarm), { priority: 'urgent' });
+  }
+
+  /** Switches the transmitter on and, if `autoTune` asks for it, tunes. It may be run again after a fault. */
+  private preparation(mayTune: boolean): (signal: AbortSignal) => Promise<void> {
+    const { settings, status } = this.parts;
+    let tuning: (() => Promise<void>) | undefined;
+    return async (signal) => {
+      await this.switchOn(signal);
+      if (mayTune && settings.get('autoTune') && this.bandHasChanged && !status.state.transmitting) {
+        tuning ??= this.tuning(signal);
+      }
+      await tuning?.();
+    };
   }
 
   private async switchOn(signal: AbortSignal): Promise<void> {

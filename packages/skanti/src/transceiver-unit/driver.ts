@@ -115,6 +115,10 @@ export class SkantiTu implements Device {
     return this.session.stopTransmitting();
   }
 
+  standBy(): Promise<void> {
+    return this.settings.set('transmitter', true);
+  }
+
   close(): Promise<void> {
     return this.session.close();
   }

@@ -36,10 +36,11 @@ export class Host {
   /** Resolves when the program has gone. */
   async serve(): Promise<void> {
     const { station, control } = this;
-    const link = (state: LinkState) => this.linkChanged(state);
-    const received = (bytes: Uint8Array) => this.connected && this.output(() => this.sendData(bytes));
-    const sent = () => this.connected && this.reportBuffer();
-    station.on('link', link).on('received', received).on('sent', sent);
+    const unfollow = station.follow({
+      link: (state) => this.linkChanged(state),
+      received: (bytes) => this.connected && this.output(() => this.sendData(bytes)),
+      sent: () => this.connected && this.reportBuffer(),
+    });
 
     const lines = new LineBuffer();
     await control.stream(async (bytes) => {
@@ -50,7 +51,7 @@ export class Host {
       }
     });
 
-    station.off('link', link).off('received', received).off('sent', sent);
+    unfollow();
     this.holdTimer?.cancel();
     control.client.leave();
     control.end();

@@ -53,7 +53,7 @@ export class Keying {
     }
     const { keyedByPtt } = this;
     this.keyedByPtt = false;
-    if (phase === 'ended' && station.transmitter.modemActive) {
+    if (phase === 'ended' && station.traffic.busy) {
       if (keyedByPtt) this.background(this.stopWhenSent());
       return Promise.resolve();
     }

@@ -1,4 +1,3 @@
-import type { RigportError, Value } from '@rigport/core';
 import type { Station } from '../../station/station.js';
 import { jsonLine } from './escapes.js';
 
@@ -20,14 +19,14 @@ export function subscribe(station: Station, send: (line: string) => void): () =>
       lastStatus = status;
     });
   };
-  const setting = (name: string, value?: Value) => send(line('setting', { name, value: value ?? null }));
-  const failure = ({ code, message }: RigportError) => send(line('error', { code, error: message }));
-
-  const received = (bytes: Uint8Array) => send(line('text', { text: Buffer.from(bytes).toString('latin1') }));
-
-  station.on('change', change).on('setting', setting).on('failure', failure).on('received', received);
+  const unfollow = station.follow({
+    change,
+    setting: (name, value) => send(line('setting', { name, value: value ?? null })),
+    failure: ({ code, message }) => send(line('error', { code, error: message })),
+    received: (bytes) => send(line('text', { text: Buffer.from(bytes).toString('latin1') })),
+  });
   return () => {
     ended = true;
-    station.off('change', change).off('setting', setting).off('failure', failure).off('received', received);
+    unfollow();
   };
 }

@@ -4,9 +4,7 @@ import { Peer } from '../peer.js';
 
 async function converse(peer: Peer): Promise<void> {
   const { station, socket, client } = peer;
-  const forward = (bytes: Uint8Array) => peer.send(bytes);
-  station.on('received', forward);
-  socket.on('close', () => station.off('received', forward));
+  socket.on('close', station.follow({ received: (bytes) => peer.send(bytes) }));
 
   const send = station.traffic.openStream(client);
   let lastSent: Promise<void> | undefined;

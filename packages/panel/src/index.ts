@@ -1,0 +1,90 @@
+/** What passes over the panel's WebSocket. Page and daemon are built together, so none of it is a public format. */
+import type {
+  ActionSpec,
+  FrequencySpec,
+  Json,
+  ModeSpec,
+  ReadingSpec,
+  SettingTable,
+  Value,
+} from '@rigport/core';
+
+/** What a station offers. It changes when a device turns out to have more or less than its model. */
+export interface Layout {
+  readonly simulated: boolean;
+  readonly frequency: FrequencySpec;
+  readonly modes: Readonly<Record<string, ModeSpec>>;
+  readonly has: Readonly<Record<'ptt' | 'txData' | 'rxData' | 'link', boolean>>;
+  readonly settings: SettingTable;
+  /** Taking a reading that `disturbs` locks the radio's own controls meanwhile. */
+  readonly readings: Readonly<Record<string, ReadingSpec & { readonly disturbs: boolean }>>;
+  readonly actions: Readonly<Record<string, ActionSpec & { readonly locked: boolean }>>;
+  readonly macros: Readonly<Record<string, string>>;
+}
+
+export interface DeviceView {
+  readonly role: string;
+  readonly title: string;
+  readonly path: string | null;
+  readonly online: boolean;
+  readonly identity: string | null;
+  readonly lastError: string | null;
+}
+
+export interface State {
+  readonly frequencyHz: number;
+  readonly splitHz: number | null;
+  readonly ownDial: boolean;
+  readonly mode: string | null;
+  readonly passbandHz: number | null;
+  readonly ptt: boolean;
+  readonly keyedBy: readonly string[];
+  readonly secondsLeft: number | null;
+  readonly link: string | null;
+  readonly remoteCall: string | null;
+  readonly listening: boolean;
+  readonly txPending: number;
+  readonly pending: readonly string[];
+  readonly devices: readonly DeviceView[];
+  readonly clients: readonly string[];
+  readonly values: Readonly<Record<string, Value | undefined>>;
+}
+
+/** Text and frames hold one character for each byte. */
+export type StationMessage =
+  | { readonly type: 'layout'; readonly layout: Layout }
+  | { readonly type: 'state'; readonly state: State }
+  | { readonly type: 'received' | 'frame' | 'failure'; readonly text: string }
+  | { readonly type: 'sent'; readonly text: string; readonly txPending: number };
+
+export type ServerMessage =
+  | (StationMessage & { readonly station: string })
+  | { readonly type: 'hello'; readonly stations: readonly string[] }
+  | { readonly type: 'heartbeat' }
+  | { readonly type: 'reply'; readonly id: number; readonly result?: Json; readonly error?: string };
+
+export type Verb =
+  | 'frequency'
+  | 'transmitFrequency'
+  | 'split'
+  | 'mode'
+  | 'key'
+  | 'stop'
+  | 'text'
+  | 'connect'
+  | 'disconnect'
+  | 'set'
+  | 'read'
+  | 'action';
+
+export interface Request {
+  readonly id: number;
+  readonly station: string;
+  readonly verb: Verb;
+  /** As typed: the daemon checks them as it does any client's. */
+  readonly words: readonly string[];
+}
+
+export const HEARTBEAT_MS = 1000;
+/** After this many heartbeats' silence, each end takes the other for gone. */
+export const MISSED_HEARTBEATS = 3;
