@@ -1,16 +1,21 @@
 // Lets npm alone drive this pnpm workspace: npx fetches the pinned pnpm and puts it on the PATH, where turbo needs it.
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, readFileSync, realpathSync, unlinkSync } from 'node:fs';
+import { join } from 'node:path';
 
 const INSTALL =
   'pnpm install --frozen-lockfile --prod=false --config.confirmModulesPurge=false --loglevel=error';
 const BUILD = ['pnpm exec turbo run build', 'node scripts/bundle.mjs'];
+const VITEST = 'pnpm exec vitest run';
 const TASKS = {
   build: BUILD,
   start: BUILD,
-  test: [...BUILD, 'pnpm exec vitest run --project unit --project process'],
-  interop: [...BUILD, 'pnpm exec vitest run --project interop'],
-  model: ['RIGPORT_RUNS=10000 pnpm exec vitest run --project unit --reporter verbose model/promises'],
+  prepare: BUILD,
+  test: [...BUILD, `${VITEST} --project unit --project process`],
+  interop: [...BUILD, `${VITEST} --project interop`],
+  install: [...BUILD, `${VITEST} --project install`],
+  model: [`RIGPORT_RUNS=10000 ${VITEST} --project unit --reporter verbose model/promises`],
+  docs: [...BUILD, `${VITEST} --project process generated --update`],
   bench: [...BUILD, 'node bench/run.mjs'],
   soak: [...BUILD, 'node bench/soak.mjs'],
   check: [
@@ -23,14 +28,41 @@ const TASKS = {
 };
 
 const [task, ...userArguments] = process.argv.slice(2);
-const { packageManager } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { name, packageManager } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { env } = process;
+
+/** Installing a git URL globally, npm links its temporary clone into the prefix and later deletes the clone. */
+function undoLinkToClone() {
+  const link = join(
+    env.npm_config_global_prefix,
+    process.platform === 'win32' ? '' : 'lib',
+    'node_modules',
+    name,
+  );
+  if (
+    !lstatSync(link, { throwIfNoEntry: false })?.isSymbolicLink() ||
+    realpathSync(link) !== realpathSync('.')
+  )
+    return;
+  unlinkSync(link);
+  mkdirSync(link);
+}
+
+// `prepare` is also run by our own pnpm install, and by npm's first pass over a git dependency. Neither needs a build.
+if (task === 'prepare' && (env.npm_config_user_agent?.startsWith('pnpm/') || env._PACOTE_NO_PREPARE_)) {
+  if (env._PACOTE_NO_PREPARE_ && (env.npm_config_global === 'true' || env.npm_config_location === 'global'))
+    undoLinkToClone();
+  process.exit(0);
+}
+
+const localEnv = Object.entries(env).filter(([key]) => !/^npm_config_(global|location|prefix)$/i.test(key));
 const { status } = spawnSync(
   'npx',
   ['-y', '-p', packageManager, '-c', [INSTALL, ...TASKS[task]].join(' && ')],
   {
-    // Standard output belongs to the command that `npm start` goes on to run.
-    stdio: ['ignore', task === 'start' ? 2 : 1, 2],
-    env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1', TURBO_NO_UPDATE_NOTIFIER: '1' },
+    // Standard output belongs to the command that `npm start` goes on to run, and to `npm pack`.
+    stdio: ['ignore', ['start', 'prepare'].includes(task) ? 2 : 1, 2],
+    env: { ...Object.fromEntries(localEnv), TURBO_TELEMETRY_DISABLED: '1', TURBO_NO_UPDATE_NOTIFIER: '1' },
   },
 );
 if (status !== 0) process.exit(status ?? 1);

@@ -113,6 +113,7 @@ test('a port that disappears while keyed is unkeyed and retuned when it returns,
   simulation.master.destroy();
   rmSync(path);
   await expect.poll(() => client.status()).toMatchObject({ online: false, ptt: true });
+  expect(other.daemon.stderr).toContain('it was unplugged or hung up');
   radio.receiveHz = 8_291_000;
   const again = openPty();
   simulation.attach(again.master);

@@ -100,6 +100,9 @@ test('tlf keys CW through cwdaemon', async () => {
   onTestFinished(() => tlf.kill('SIGKILL'));
   let screen = '';
   tlf.onData((text) => (screen += text));
+  // Its licence page waits for a key.
+  await expect.poll(() => screen).toContain('WARRANTY');
+  tlf.write('\r');
   await expect.poll(() => screen, { timeout: 30_000 }).toContain('599');
   await expect.poll(() => client.ask('l KEYSPD')).toBe('32');
   await sleep(1000);

@@ -11,8 +11,9 @@ const headline = (page) => page.locator('.transmit-bar strong').textContent();
 const dial = (page) => page.getByRole('spinbutton', { name: 'Frequency', exact: true });
 
 async function skantiPanel(...flags) {
-  const station = await skantiStation('--web-port', await freePort(), ...flags);
+  // First, so that the browser does not inherit the pseudo-terminal.
   const open = await startBrowser();
+  const station = await skantiStation('--web-port', await freePort(), ...flags);
   return { ...station, open, page: await open(panelUrl(station.daemon)) };
 }
 

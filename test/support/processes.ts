@@ -6,9 +6,16 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 
+/** A pseudo-terminal does not hang up while any child still holds its master, and children inherit it. */
+const WITHOUT_INHERITED_FILES =
+  'for file in /proc/$$/fd/*; do fd=${file##*/}; ((fd > 2)) && exec {fd}<&-; done; exec "$0" "$@"';
+
 /** Starts a program that is ended, with its children, when the test is. */
 export function start(program, words, options = {}) {
-  const child = spawn(program, words.map(String), { detached: true, ...options });
+  const child = spawn('bash', ['-c', WITHOUT_INHERITED_FILES, program, ...words.map(String)], {
+    detached: true,
+    ...options,
+  });
   const running = { child, stdout: '', stderr: '', exited: once(child, 'close') };
   child.stdout?.on('data', (bytes) => (running.stdout += bytes));
   child.stderr?.on('data', (bytes) => (running.stderr += bytes));
@@ -26,7 +33,7 @@ export function run(program, words, { input = '', ...options } = {}) {
     const child = execFile(
       program,
       words.map(String),
-      { timeout: 50_000, ...options },
+      { timeout: 500_000, ...options },
       (_error, stdout, stderr) => resolve({ code: child.exitCode, stdout, stderr }),
     );
     child.stdin.on('error', () => undefined).end(input);
@@ -45,4 +52,19 @@ export async function freePort(wanted = 0) {
   const { port } = server.address();
   await once(server.close(), 'close');
   return port;
+}
+
+/** Runs a program as a user would, without what npm and pnpm pass to their scripts. Returns its output, or throws. */
+export async function succeed(program, words, options = {}) {
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([key]) =>
+        !/^npm_(config_(call|package|yes|user_agent|local_prefix|verify_deps_before_run)|package_|lifecycle_|command)/.test(
+          key,
+        ),
+    ),
+  );
+  const { code, stdout, stderr } = await run(program, words, { env, ...options });
+  if (code !== 0) throw new Error(`${program} ${words.join(' ')} ended with ${code}:\n${stdout}${stderr}`);
+  return stdout;
 }

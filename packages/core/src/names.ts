@@ -4,7 +4,7 @@ import { RigportError } from './errors.js';
 /** Comparing is quadratic, and nobody mistypes a name this badly. */
 const MAX_COMPARED_LENGTH = 64;
 
-export function nearestName(name: string, names: readonly string[]): string | undefined {
+function nearestName(name: string, names: readonly string[]): string | undefined {
   const typed = name.slice(0, MAX_COMPARED_LENGTH).toLowerCase();
   const gap = (candidate: string) => distance(typed, candidate.toLowerCase());
   return names.toSorted((a, b) => gap(a) - gap(b))[0];

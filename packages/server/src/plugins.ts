@@ -31,12 +31,12 @@ export async function findPlugin(model: string, external: readonly Plugin[] = []
   throw new RigportError('invalid-config', `${unknownName('model', model, names)}; "rigport -l" lists them`);
 }
 
-export const EXAMPLES = [
+export const EXAMPLES: [command: string, purpose: string][] = [
   ['$0 -m skanti -r /dev/ttyUSB0', 'Serve a radio on port 4532'],
   ['$0 -m microfsk -r /dev/ttyUSB1 --text-port 4540', 'Send what arrives on port 4540 as RTTY'],
   ['$0 --config station.yaml', 'Serve the stations of a file'],
   ['$0 hal flash --help', 'Load firmware into a HAL modem'],
-] as const;
+];
 
 /** The demonstration's stations, each with the models of its devices. */
 export const DEMO_STATIONS = [

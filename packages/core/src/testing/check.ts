@@ -11,6 +11,8 @@ export type AnyBench = Bench<Device, Simulator>;
 export interface Check {
   readonly name: string;
   readonly needs?: CapabilityName;
+  /** It turns on the device's silence, so it means nothing for one that never answers. */
+  readonly needsAnswers?: true;
   run(bench: AnyBench, plugin: Plugin): Promise<void> | void;
 }
 

@@ -11,6 +11,11 @@ import { Bench } from './bench.js';
 import { PATIENCE_MS, present, transmitting, withCode, type AnyBench, type Check } from './check.js';
 import { MODEM_CHECKS } from './modem-checks.js';
 
+export interface ConformanceOptions {
+  /** False for a device that sends nothing back, such as a switch on a control line. */
+  readonly answers?: boolean;
+}
+
 export interface ConformanceCheck {
   readonly name: string;
   run(): Promise<void>;
@@ -72,6 +77,7 @@ const CHECKS: readonly Check[] = [
   },
   {
     name: 'fails to open on a silent line, and leaves nothing behind',
+    needsAnswers: true,
     async run(bench) {
       bench.line.silent = true;
       const startMs = bench.clock.nowMs();
@@ -177,6 +183,7 @@ const CHECKS: readonly Check[] = [
   },
   {
     name: 'does not claim an unkey that it could not deliver, and unkeys on the next opening',
+    needsAnswers: true,
     needs: 'ptt',
     async run(bench) {
       const device = await openKeyed(bench);
@@ -204,10 +211,12 @@ const CHECKS: readonly Check[] = [
 ];
 
 /** What every plugin must pass, for any test runner: `for (const { name, run } of conformance(plugin)) test(name, run)`. */
-export function conformance(plugin: Plugin): ConformanceCheck[] {
+export function conformance(plugin: Plugin, { answers = true }: ConformanceOptions = {}): ConformanceCheck[] {
   const capabilities = capabilitiesOf(plugin.description);
   return [...CHECKS, ...MODEM_CHECKS]
-    .filter(({ needs }) => !needs || capabilities.includes(needs))
+    .filter(
+      ({ needs, needsAnswers }) => (!needs || capabilities.includes(needs)) && (answers || !needsAnswers),
+    )
     .map((check) => ({
       name: check.name,
       run: async () => check.run(new Bench(plugin, await plugin.loadSimulator()), plugin),

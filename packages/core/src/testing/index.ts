@@ -1,7 +1,7 @@
 export { Air, namedAir, type AirEvents, type Signal } from './air.js';
 export { ARQ_MODES, ArqStation, type ArqEvents, type ArqMode, type ArqModem } from './arq.js';
 export { Bench, type BenchOptions } from './bench.js';
-export { conformance, type ConformanceCheck } from './conformance.js';
+export { conformance, type ConformanceCheck, type ConformanceOptions } from './conformance.js';
 export { SimulatedLine, type Fault } from './line.js';
 export { ManualClock } from './manual-clock.js';
 export { Replay } from './replay.js';

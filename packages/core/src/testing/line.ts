@@ -30,6 +30,7 @@ export class SimulatedLine extends EventEmitter<{ byte: [direction: Direction, b
   private pluggedIn = true;
   private deviceReady = true;
   private ctsStuck = false;
+  private hostFollows = false;
 
   constructor(
     private settings: LineSettings,
@@ -56,14 +57,19 @@ export class SimulatedLine extends EventEmitter<{ byte: [direction: Direction, b
     return this.deviceReady && !this.ctsStuck;
   }
 
-  /** Opens the host's end. The simulator keeps its state from one opening to the next. */
-  open(baudRate = this.settings.baudRate): Transport {
+  /**
+   * Opens the host's end. The simulator keeps its state from one opening to the next.
+   * @param baudRate `any` is for a host whose speed can't be seen, and so is taken to be right
+   */
+  open(baudRate: number | 'any' = this.settings.baudRate): Transport {
     if (!this.pluggedIn) throw new RigportError('port', 'cannot open the simulated port: it is unplugged');
     if (this.host) throw new RigportError('port', 'cannot open the simulated port: it is in use');
-    this.host = new HostPort(baudRate, {
+    this.hostFollows = baudRate === 'any';
+    this.host = new HostPort(baudRate === 'any' ? this.settings.baudRate : baudRate, {
       wire: this.wires.toDevice,
       cts: () => this.cts,
-      send: (bytes, atBaudRate) => this.send('toDevice', bytes, atBaudRate),
+      send: (bytes, atBaudRate) =>
+        this.send('toDevice', bytes, this.hostFollows ? this.settings.baudRate : atBaudRate),
       setControlLines: (lines) => this.simulator?.controlLinesChanged?.(lines),
       closed: () => {
         this.host = undefined;
@@ -124,7 +130,8 @@ export class SimulatedLine extends EventEmitter<{ byte: [direction: Direction, b
     if (this.silent) return;
     const [receiver, receiverBaudRate] =
       direction === 'toDevice' ? [this.simulator, this.settings.baudRate] : [this.host, this.host?.baudRate];
-    const fault = baudRate === receiverBaudRate ? this.takeFault(direction, byte) : 'garble';
+    const fault =
+      this.hostFollows || baudRate === receiverBaudRate ? this.takeFault(direction, byte) : 'garble';
     if (fault === 'drop') return;
     if (fault === 'garble') return receiver?.receiveGarbled?.();
     receiver?.receive(fault === 'corrupt' ? byte ^ 1 : byte);

@@ -74,7 +74,7 @@ export class Simulation<Made extends Simulator = Simulator> {
 
   /** Makes a socket or a pseudo-terminal the host's end of the line, until it closes. */
   attach(stream: Duplex): void {
-    const host = this.line.open();
+    const host = this.line.open('any');
     stream.on('data', (bytes: Buffer) => void host.write(bytes).catch(ignore));
     stream.on('error', ignore).on('close', () => void host.close());
     host.on('data', (bytes) => stream.writableNeedDrain || stream.write(bytes));

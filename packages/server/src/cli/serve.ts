@@ -1,7 +1,7 @@
 import { parseSettings, RigportError, type Plugin } from '@rigport/core';
 import type { InferredOptionTypes } from 'yargs';
 import { RIGCTLD_PORT, type DaemonConfig, type ServedStationConfig } from '../daemon/config.js';
-import { startDaemon, type Daemon } from '../daemon/daemon.js';
+import { startDaemon } from '../daemon/daemon.js';
 import { FRONT_END_NAMES } from '../daemon/front-ends.js';
 import { allPlugins, findPlugin } from '../plugins.js';
 import { GUARD_SETTINGS, type StationConfig } from '../station/config.js';
@@ -17,7 +17,7 @@ type DeviceFlags = InferredOptionTypes<typeof DEVICE_FLAGS>;
 type ServeFlags = InferredOptionTypes<typeof SERVE_FLAGS> & LogFlags;
 
 /** Starts a daemon that runs until the process is told to stop. */
-export async function runDaemon(config: DaemonConfig, flags: LogFlags & { trace?: string }): Promise<Daemon> {
+export async function runDaemon(config: DaemonConfig, flags: LogFlags & { trace?: string }) {
   const { stations, log } = withRecording(config.stations, flags);
   const daemon = await startDaemon({ ...config, stations }, { log });
   closeOnExit(daemon, log);

@@ -5,21 +5,7 @@ import { FRONT_ENDS, type FrontEndName } from './front-ends.js';
 import { PortListener } from './listener.js';
 import { hostAndPort, Sockets } from './sockets.js';
 
-export interface ServedStation {
-  readonly station: Station;
-  /** The first port of each front end. */
-  readonly ports: Partial<Record<FrontEndName, number>>;
-}
-
-export interface Daemon {
-  readonly stations: readonly ServedStation[];
-  readonly panelUrl?: string;
-  /** Drops the clients, unkeys and closes the devices. */
-  close(): Promise<void>;
-}
-
-/** Resolves once every port listens; the devices are found in the background. A failure leaves nothing open. */
-export async function startDaemon(config: DaemonConfig, options: StationOptions = {}): Promise<Daemon> {
+export async function startDaemon(config: DaemonConfig, options: StationOptions = {}) {
   const { log = ignore, clock = systemClock } = options;
   const { web } = config;
   const sockets = new Sockets(config, clock, log);
@@ -73,7 +59,9 @@ export async function startDaemon(config: DaemonConfig, options: StationOptions 
   }
   const stations = served.map(({ station, ports }) => ({
     station,
-    ports: Object.fromEntries(ports.toReversed().map(({ name, port }) => [name, port])),
+    ports: Object.fromEntries(ports.toReversed().map(({ name, port }) => [name, port])) as Partial<
+      Record<FrontEndName, number>
+    >,
   }));
   return { stations, panelUrl, close };
 }

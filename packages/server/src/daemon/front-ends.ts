@@ -12,7 +12,11 @@ export interface FrontEndEntry {
   load(): Promise<{ serve: FrontEnd }>;
 }
 
-const ENTRIES = {
+export const FRONT_END_NAMES = ['rigctld', 'flrig', 'text', 'kiss', 'ardop', 'cwdaemon'] as const;
+export type FrontEndName = (typeof FRONT_END_NAMES)[number];
+
+/** Each is loaded only when a station listens with it. */
+export const FRONT_ENDS: Readonly<Record<FrontEndName, FrontEndEntry>> = {
   rigctld: { help: "rigctld's protocol, usually 4532", load: () => import('../front-ends/rigctld/index.js') },
   flrig: { help: "flrig's XML-RPC, usually 12345", load: () => import('../front-ends/flrig/index.js') },
   text: {
@@ -38,10 +42,4 @@ const ENTRIES = {
     udp: true,
     load: () => import('../front-ends/cwdaemon/index.js'),
   },
-} satisfies Record<string, FrontEndEntry>;
-
-export type FrontEndName = keyof typeof ENTRIES;
-
-/** Each is loaded only when a station listens with it. */
-export const FRONT_ENDS: Readonly<Record<FrontEndName, FrontEndEntry>> = ENTRIES;
-export const FRONT_END_NAMES = Object.keys(FRONT_ENDS) as FrontEndName[];
+};

@@ -166,7 +166,7 @@ export class Controls {
     if (device.release && this.station.transmitter.modemActive) {
       throw new RigportError('rejected', `reading ${name} now would interrupt the modem's transmission`);
     }
-    const value = (await device.settings?.read(name, purpose)) ?? null;
+    const value = (await slot.unlessHung(Promise.resolve(device.settings?.read(name, purpose)))) ?? null;
     this.known.set(qualified({ slot, name }), value);
     return value;
   }

@@ -14,6 +14,8 @@ import { GUARD_SETTINGS, type GuardSettings } from './config.js';
 import type { Slot } from './slot.js';
 
 const UNKEY_RETRY_MS = 500;
+/** From then on the status shows the key again, however long the driver goes on trying. */
+const UNKEY_OVERDUE_MS = 3000;
 
 /** Whoever asks to transmit. */
 export interface Owner {
@@ -52,7 +54,10 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
     private readonly log: Log,
   ) {
     super();
-    for (const slot of slots) slot.on('open', (device) => this.deviceOpened(slot, device));
+    for (const slot of slots) {
+      slot.on('open', (device) => this.deviceOpened(slot, device));
+      slot.on('gone', (device, error) => this.deviceGone(slot, device, error));
+    }
   }
 
   /** True from the request to transmit until the request to stop, and beyond it if the device did not confirm. */
@@ -180,14 +185,22 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
       return this.unconfirmed.has(slot) ? slot.present().then(ignore) : Promise.resolve();
     }
     this.unconfirmed.get(slot)?.cancel();
-    const stopped = (async () => device.stopTransmitting())().then(
+    const stopped = slot.unlessHung((async () => device.stopTransmitting())()).then(
       () => settle(),
       (error: unknown) => {
         settle(toRigportError(error));
         throw error;
       },
     );
+    const overdue = this.clock.after(UNKEY_OVERDUE_MS, () => {
+      if (this.stopping.get(slot) !== stopped || !device.status.state.transmitting) return;
+      this.noteUnconfirmed(
+        slot,
+        new RigportError('timeout', `it has not confirmed the unkey within ${UNKEY_OVERDUE_MS} ms`),
+      );
+    });
     const settle = (error?: RigportError) => {
+      overdue.cancel();
       if (this.stopping.get(slot) !== stopped) return;
       this.stopping.delete(slot);
       if (error && device.status.state.transmitting) this.noteUnconfirmed(slot, error);
@@ -199,7 +212,7 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
 
   private noteUnconfirmed(slot: Slot, cause: RigportError): void {
     const isNews = !this.unconfirmed.has(slot);
-    const retry = () => void this.stop(slot).catch(ignore);
+    const retry = () => this.stopping.has(slot) || this.stop(slot).catch(ignore);
     this.unconfirmed.get(slot)?.cancel();
     this.unconfirmed.set(slot, slot.device && this.clock.after(UNKEY_RETRY_MS, retry));
     if (!isNews) return;
@@ -229,10 +242,12 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
   private deviceOpened(slot: Slot, device: Device): void {
     this.confirm(slot);
     device.status.on('change', (change) => 'transmitting' in change && this.follow(slot));
-    device.status.on('close', (error) => {
-      if (!error) return this.unconfirmed.get(slot)?.cancel();
-      if (device.status.state.transmitting) this.noteUnconfirmed(slot, error);
-      if (this.spell) this.release(`the ${slot.role} was lost`, error.code).catch(ignore);
-    });
+  }
+
+  private deviceGone(slot: Slot, device: Device, error?: RigportError): void {
+    this.unconfirmed.get(slot)?.cancel();
+    if (!error) return;
+    if (device.status.state.transmitting) this.noteUnconfirmed(slot, error);
+    if (this.spell) this.release(`the ${slot.role} was lost`, error.code).catch(ignore);
   }
 }

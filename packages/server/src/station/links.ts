@@ -164,7 +164,7 @@ export class Links {
     this.reconcile();
   }
 
-  private deviceOpened({ link, settings, status }: Device): void {
+  private deviceOpened({ link, settings }: Device): void {
     if (!link) return;
     const { station } = this;
     let last = link.state;
@@ -178,7 +178,7 @@ export class Links {
       station.emit('change');
     };
     link.on('change', changed);
-    status.on('close', (error) => {
+    this.slot?.once('gone', (_device, error) => {
       if (last.phase !== 'idle') changed({ phase: 'idle', listening: false, failure: error?.message });
     });
     settings?.on('change', (name) => name === 'dataMode' && this.reconcile());

@@ -4,6 +4,7 @@ import {
   EventEmitter,
   ignore,
   lineSettings,
+  openPort,
   parsePath,
   RigportError,
   toRigportError,
@@ -13,6 +14,7 @@ import {
   type Device,
   type Log,
   type Timer,
+  type Transport,
 } from '@rigport/core';
 import type { DeviceConfig } from './config.js';
 import { WriteQueue, type Write } from './write-queue.js';
@@ -20,12 +22,16 @@ import { WriteQueue, type Write } from './write-queue.js';
 const REOPEN_MS = 1000;
 const READ_GRACE_MS = 5000;
 const CLOSE_LIMIT_MS = 5000;
+/** Far beyond what any device needs for one call. A driver that takes longer has a bug, and is started afresh. */
+const HUNG_MS = 150_000;
 
 export type Role = Description['role'];
 
 export interface SlotEvents {
   /** Whatever listeners write now goes before any client's command. */
   open: [device: Device];
+  /** Without an error when the station has closed it. */
+  gone: [device: Device, error?: RigportError];
   change: [];
   failure: [error: RigportError];
 }
@@ -47,6 +53,7 @@ export class Slot extends EventEmitter<SlotEvents> {
   private lastDescription: Description;
   /** Unset while the device is open, and during the first attempt, behind which commands wait. */
   private away?: { readonly error: RigportError; readonly sinceMs: number };
+  private transport?: Transport;
   private opening?: Promise<void>;
   private reopenTimer?: Timer;
   private everOpened = false;
@@ -100,7 +107,21 @@ export class Slot extends EventEmitter<SlotEvents> {
     run: (device: Device) => Promise<Result>,
   ): Promise<Result> {
     this.requireNotAway();
-    return this.writes.add({ ...write, run: async () => run(await this.present()) });
+    return this.writes.add({ ...write, run: async () => this.unlessHung(run(await this.present())) });
+  }
+
+  /** Bounds a call to the driver. */
+  unlessHung<Result>(call: Promise<Result>): Promise<Result> {
+    const { device, transport } = this;
+    return within(this.context.clock, HUNG_MS, call, () => {
+      const error = new RigportError(
+        'internal',
+        `the ${this.role}'s driver has not answered for ${HUNG_MS / 1000} s`,
+      );
+      if (device && device === this.device) this.lose(error);
+      void (transport ?? this.transport)?.close();
+      throw error;
+    });
   }
 
   async close(): Promise<void> {
@@ -109,23 +130,30 @@ export class Slot extends EventEmitter<SlotEvents> {
     this.firstAttempt.resolve();
     const closing = Promise.resolve(this.opening).then(() => this.device?.close());
     await within(this.context.clock, CLOSE_LIMIT_MS, closing.catch(ignore), ignore);
+    await this.transport?.close();
   }
 
   private async open(): Promise<void> {
     const { clock, log } = this.context;
-    const { plugin, ...options } = this.config;
+    const { plugin, settings, ...port } = this.config;
+    const path = async () => (this.transport = await openPort(plugin, { ...port, clock, log }));
+    const options = {
+      path,
+      baudRate: port.baudRate,
+      settings,
+      clock,
+      log,
+      unlock: this.unlock,
+      interrupted: this.everOpened,
+    };
+    this.transport = undefined;
     try {
-      const device = await connect(plugin, {
-        ...options,
-        clock,
-        log,
-        unlock: this.unlock,
-        interrupted: this.everOpened,
-      });
+      const device = await this.unlessHung(connect(plugin, options));
       device.status.on('change', () => this.emit('change'));
-      device.status.on('close', (error) =>
-        this.lose(error ?? new RigportError('port', `the ${this.role} is closed`)),
-      );
+      device.status.on('close', (error) => {
+        if (device === this.device)
+          this.lose(error ?? new RigportError('port', `the ${this.role} is closed`));
+      });
       this.device = device;
       this.away = undefined;
       this.everOpened = true;
@@ -140,9 +168,11 @@ export class Slot extends EventEmitter<SlotEvents> {
   private lose(error: RigportError): void {
     const { clock, log } = this.context;
     const isNews = error.message !== this.away?.error.message;
+    const { device } = this;
     this.lastDescription = this.description;
     this.device = undefined;
     this.away = { error, sinceMs: this.away?.sinceMs ?? clock.nowMs() };
+    if (device) this.emit('gone', device, this.closed ? undefined : error);
     if (this.closed) return;
     this.reopenTimer = clock.after(REOPEN_MS, () => this.start());
     if (!isNews) return;

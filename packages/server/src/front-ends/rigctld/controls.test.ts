@@ -145,3 +145,15 @@ test('a device that returns gets the settings that clients chose', async () => {
   await clock.advance(2000);
   expect(told).toEqual(['volume 99']);
 });
+
+test('a driver that hangs stalls no client for good, shows an unconfirmed unkey, and is opened afresh', async () => {
+  const { peer, clock, devices } = await toyRig();
+  const never = () => new Promise(() => undefined);
+  Object.assign(devices[0], { stopTransmitting: never }).settings.set = never;
+  devices[0].status.report({ transmitting: true });
+  expect(await peer.script('L AF 1', 'T 0', 't')).toBe(`${OK}${OK}0\n`);
+  await clock.advance(3000);
+  expect(await peer.script('t', '\\sync')).toBe('1\nRPRT -7\n');
+  await clock.advance(2000);
+  expect([devices.length, await peer.script('L AF 1', '\\sync', 't')]).toEqual([2, `${OK}${OK}0\n`]);
+});
