@@ -6,6 +6,7 @@ import {
   SettingStore,
   TextSender,
   toRigportError,
+  type Actions,
   type Description,
   type Device,
   type Frequency,
@@ -39,7 +40,7 @@ import { Unit, type DspcomReadings, type Store } from './unit.js';
 export class Dspcom implements Device {
   readonly status: Status;
   readonly settings: Settings<DspcomSettings, DspcomReadings>;
-  readonly actions: ActionRunner<DspcomActions>;
+  readonly actions: Actions<DspcomActions>;
   readonly txData: TxData;
   readonly rxData: RxData;
   readonly link: Link;

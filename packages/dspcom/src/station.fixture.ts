@@ -1,6 +1,6 @@
 import { Air, Bench, ManualClock } from '@rigport/core/testing';
 import { dspcom } from './index.js';
-import { DspcomSimulator } from './simulator/index.js';
+import { Controller } from './simulator/controller.js';
 
 /** The opposite of every default that the driver can live with. */
 export const OTHER_READINGS = {
@@ -30,7 +30,7 @@ export const text = (data) => Buffer.from(data).toString('latin1');
 export const ALL_BYTES = text(Array.from({ length: 256 }, (_, byte) => byte));
 
 export function newBench(variant = {}, { clock = new ManualClock(), air = new Air() } = {}) {
-  const bench = new Bench(dspcom, (context) => new DspcomSimulator(context, variant), { clock, air });
+  const bench = new Bench(dspcom, (context) => new Controller(context, variant), { clock, air });
   const sent = [];
   air.on('sent', (signal) => signal.bytes.length > 0 && sent.push(text(signal.bytes)));
   return {

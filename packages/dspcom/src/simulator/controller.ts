@@ -32,8 +32,8 @@ const START_MODES: readonly (readonly [Menu, HfMode, Watch?] | number)[] = [
   ['R', 'psk31'],
 ];
 
-/** A DSPCOM on its HOST socket, with a transceiver attached. */
-export class DspcomSimulator implements Simulator, Board {
+/** The simulator with its parts in reach, for the interpreters and this package's tests. */
+export class Controller implements Simulator, Board {
   readonly variant: DspcomVariant;
   readonly memory: Memory;
   readonly modem: HfModem;
