@@ -6,7 +6,8 @@ export const LINE: LineSettings = { baudRate: 9600, dataBits: 8, parity: 'none',
 
 export const description: Description = {
   model: 'dspcom',
-  manufacturer: 'RBW Elektronik',
+  // The manual names none.
+  manufacturer: 'Unknown',
   name: 'DSPCOM',
   role: 'modem',
   evidence: 'simulator',
