@@ -5,9 +5,13 @@ import { description as tuDescription } from './transceiver-unit/description.js'
 import { SkantiTu } from './transceiver-unit/driver.js';
 
 export type { Configuration } from './common/configuration.js';
+export type { Agc, Emission, Filter } from './common/modes.js';
+export type { Power } from './common/specs.js';
+export type { SkantiActions } from './control-unit/actions.js';
 export type { MeterReading } from './control-unit/responses.js';
-export type { SkantiSettings } from './control-unit/settings.js';
-export type { SkantiTuSettings } from './transceiver-unit/driver.js';
+export type { SkantiReadings, SkantiSettings } from './control-unit/settings.js';
+export type { SkantiTuActions, SkantiTuReadings, SkantiTuSettings } from './transceiver-unit/driver.js';
+export type { ReceiverStatus, SideStatus, TransmitterStatus, Warnings } from './transceiver-unit/messages.js';
 export type { Skanti, SkantiTu };
 
 export const skanti: Plugin<Skanti> = {

@@ -10,9 +10,9 @@ import { parseRawKeys, sendRawKeys } from './raw-keys.js';
 import { stepBfo, type Parts, type SkantiSettings } from './settings.js';
 import type { Transmitter } from './transmitter.js';
 
-export type SkantiActions = ReturnType<typeof createActions>;
+export type SkantiActions = ActionHandlers<typeof description.actions>;
 
-export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter) {
+export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter): SkantiActions {
   const { session, panel, settings, status } = parts;
   const { link, activities } = session;
   const enter = (keys: string) => session.run(() => link.enter(keys));
@@ -104,5 +104,5 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
     'set-preset-register': (value) => enter(`${KEY.setPresetRegister}${value}`),
     'set-guard-register': (value) => enter(`${KEY.setGuardRegister}${value}`),
     keys: (...words) => sendRawKeys(session, parseRawKeys(words), () => dial.forget()),
-  } satisfies ActionHandlers<typeof description.actions>;
+  };
 }

@@ -9,6 +9,7 @@ import {
   type OpenContext,
   type Ptt,
   type Settings,
+  type Status,
   type Transport,
 } from '@rigport/core';
 import { describeSet, identityOf, type Configuration } from '../common/configuration.js';
@@ -27,7 +28,8 @@ import { Transmitter } from './transmitter.js';
 /** A TRP8000, through its control unit. */
 export class Skanti implements Device {
   description: Description = description;
-  readonly status = new StatusReporter();
+  private readonly reporter = new StatusReporter();
+  readonly status: Status = this.reporter;
   readonly frequency: Frequency = { set: (tuning) => this.dial.tune(tuning) };
   readonly mode: Mode = { set: (name, passbandHz) => this.dial.selectMode(name, passbandHz) };
   readonly ptt: Ptt = { set: (keyed) => (keyed ? this.transmitter.key() : this.stopTransmitting()) };
@@ -42,12 +44,12 @@ export class Skanti implements Device {
   private fineTuning = false;
 
   private constructor(transport: Transport, context: OpenContext) {
-    const session = (this.session = new Session(transport, context, this.status));
+    const session = (this.session = new Session(transport, context, this.reporter));
     this.meter = new Meter(session);
     const base = {
       session,
       panel: new Panel(session),
-      status: this.status,
+      status: this.reporter,
       describe: () => this.description,
     };
     const settings = (this.settings = createSettings({
@@ -98,7 +100,7 @@ export class Skanti implements Device {
     const configuration = await session.run(() => query(session, KEY.readConfiguration, CONFIGURATION));
     this.configuration = configuration ?? this.configuration;
     this.redescribe();
-    this.status.report({ identity: identityOf(this.configuration) });
+    this.reporter.report({ identity: identityOf(this.configuration) });
     return configuration;
   }
 

@@ -17,6 +17,7 @@ import {
   type OpenContext,
   type Settings,
   type SettingValues,
+  type Status,
   type Transport,
   type Tuning,
 } from '@rigport/core';
@@ -70,7 +71,8 @@ const WARNING_TEXTS: Record<keyof Warnings, string> = {
 /** A TRP8000, through its transceiver unit. */
 export class SkantiTu implements Device {
   description: Description = description;
-  readonly status = new StatusReporter();
+  private readonly reporter = new StatusReporter();
+  readonly status: Status = this.reporter;
   readonly frequency: Required<Frequency> = {
     set: (tuning) => this.tune(tuning),
     read: () => this.readDial(),
@@ -84,7 +86,9 @@ export class SkantiTu implements Device {
   private warnings: Warnings = { swrHigh: false, powerReduced: false, tunerFailed: false };
 
   private constructor(transport: Transport, { clock, log, unlock }: OpenContext) {
-    this.session = new TuSession(transport, clock, this.status, () => this.store.learn('transmitter', false));
+    this.session = new TuSession(transport, clock, this.reporter, () =>
+      this.store.learn('transmitter', false),
+    );
     this.session.terminal.on('warning', (warning) => {
       this.warnings = { ...this.warnings, ...warning };
       for (const [name, text] of Object.entries(WARNING_TEXTS)) {
@@ -105,7 +109,7 @@ export class SkantiTu implements Device {
     };
     const configuration = await radio.session.ask(CONFIGURATION).catch(tolerate);
     radio.description = describeSet(description, configuration);
-    radio.status.report({ identity: identityOf(configuration) });
+    radio.reporter.report({ identity: identityOf(configuration) });
     await radio.readDial().catch(tolerate);
     await radio.readBfo().catch(tolerate);
     return radio;
@@ -148,7 +152,7 @@ export class SkantiTu implements Device {
         telexShiftHz: (shiftHz) => session.command(withFrequency(COMMAND.telexShift, shiftHz)),
         powerLimit: (limit) => session.command(`${COMMAND.powerLimit}${limit}`),
         agc: (agc) => {
-          requireAgcAllowed(this.status.state.mode, agc);
+          requireAgcAllowed(this.reporter.state.mode, agc);
           return choose(CHOICES.agc)(agc);
         },
       },
@@ -192,7 +196,7 @@ export class SkantiTu implements Device {
       'transmit-mode': (name) => session.command(COMMAND.transmitter + modeCommand(name)),
       'fill-scan': async (...words) => session.command(fillScanCommand(words.map(parseScanPair))),
       'step-scan': (steps = 1) => {
-        this.status.report({ tuning: undefined });
+        this.reporter.report({ tuning: undefined });
         return session.commandOnce(COMMAND.stepScan + '#'.repeat(steps));
       },
       'self-check': async (test) => {
@@ -205,7 +209,7 @@ export class SkantiTu implements Device {
   private async tune(asked: Tuning): Promise<void> {
     const tuning = fitTuning(FREQUENCY, asked);
     await this.session.command(...frequencyCommands(sidesOf(FREQUENCY, tuning)));
-    this.status.report({ tuning });
+    this.reporter.report({ tuning });
   }
 
   private async selectMode(name: string, passbandHz?: number): Promise<void> {
@@ -215,27 +219,27 @@ export class SkantiTu implements Device {
   }
 
   private modeChanged(mode: ModeSelection): void {
-    this.status.report({ mode });
+    this.reporter.report({ mode });
     this.store.learn('agc', defaultAgc(mode.name));
   }
 
   /** The manual does not give the size of a step, so the result is read back. Outside split operation the transmitter follows. */
   private async stepReceiver(steps: number): Promise<void> {
-    const before = this.status.state.tuning;
+    const before = this.reporter.state.tuning;
     const command = CHOICES.tuningRate[this.store.get('tuningRate') ?? 'normal'];
     try {
       await this.session.commandOnce(withSteps(command, steps));
       const tuning = { ...before, receiveHz: (await this.session.ask(RECEIVER)).frequencyHz };
       await this.session.command(...frequencyCommands({ transmitHz: sidesOf(FREQUENCY, tuning).transmitHz }));
-      this.status.report({ tuning });
+      this.reporter.report({ tuning });
     } catch (error) {
-      this.status.report({ tuning: undefined });
+      this.reporter.report({ tuning: undefined });
       throw error;
     }
   }
 
   private async tuneAntenna(): Promise<void> {
-    requireTransmittable(FREQUENCY, this.status.state.tuning);
+    requireTransmittable(FREQUENCY, this.reporter.state.tuning);
     this.warnings = { ...this.warnings, tunerFailed: false };
     await this.session.transmit(COMMAND.tuneAntenna, CHOICES.transmitter.true);
     this.store.learn('transmitter', true);
@@ -244,7 +248,7 @@ export class SkantiTu implements Device {
   }
 
   private async readDial(): Promise<Tuning> {
-    const { store, status } = this;
+    const { store, reporter: status } = this;
     const receiver = await this.session.ask(RECEIVER);
     const transmitter = await this.session.ask(TRANSMITTER);
     const tuning = tuningOf({ receiveHz: receiver.frequencyHz, transmitHz: transmitter.frequencyHz });

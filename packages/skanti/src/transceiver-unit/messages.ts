@@ -108,7 +108,21 @@ function parseKhz(text: string, shape: RegExp): number | undefined {
   return shape.test(text) ? Math.round(parseFloat(text) * 1000) + 0 : undefined;
 }
 
-function parseSide(lines: readonly string[], frequencyField: string) {
+export type SideStatus = {
+  readonly frequencyHz: number;
+  readonly emission: Emission;
+  readonly duplex: boolean;
+};
+/** Here and for the transmitter, `undefined` stands for a word that is not recognised. */
+export type ReceiverStatus = SideStatus & {
+  readonly filter: Filter | undefined;
+  readonly agc: Agc | undefined;
+  readonly preamp: boolean | undefined;
+  readonly attenuator: boolean | undefined;
+};
+export type TransmitterStatus = SideStatus & { readonly power: Power | undefined; readonly on: boolean };
+
+function parseSide(lines: readonly string[], frequencyField: string): SideStatus | undefined {
   const frequencyHz = parseKhz(field(lines, frequencyField), /^\d{1,5}\.\d\dKHZ$/);
   const [operation = '', emissionName = ''] = field(lines, 'MODE').split(',');
   const emission = entryOf(EMISSIONS, emissionName);
@@ -116,9 +130,9 @@ function parseSide(lines: readonly string[], frequencyField: string) {
   return { frequencyHz, emission, duplex: operation.startsWith('D') };
 }
 
-export const RECEIVER = {
+export const RECEIVER: Question<ReceiverStatus> = {
   command: 'Z?',
-  parse(lines: readonly string[]) {
+  parse(lines) {
     const side = parseSide(lines, 'RXFRQ');
     const filter = meaningOf(field(lines, 'BANDW'), FILTER_WORDS);
     const status = field(lines, 'STATUS');
@@ -127,17 +141,15 @@ export const RECEIVER = {
     return side && { ...side, filter, ...switches };
   },
 };
-export type ReceiverStatus = NonNullable<ReturnType<typeof RECEIVER.parse>>;
 
-export const TRANSMITTER = {
+export const TRANSMITTER: Question<TransmitterStatus> = {
   command: 'T?',
-  parse(lines: readonly string[]) {
+  parse(lines) {
     const side = parseSide(lines, 'TXFRQ');
     const power = meaningOf(field(lines, 'POWER'), POWER_WORDS);
     return side && { ...side, power, on: field(lines, 'STATUS').startsWith('ON') };
   },
 };
-export type TransmitterStatus = NonNullable<ReturnType<typeof TRANSMITTER.parse>>;
 
 export const BFO: Question<number> = {
   command: 'B?',
