@@ -10,14 +10,16 @@ import {
   type Link,
   type OpenContext,
   type Ptt,
+  type RxData,
   type SecondaryPort,
   type Settings,
   type SettingWriters,
+  type Status,
   type Transport,
   type TxData,
   type Value,
 } from '@rigport/core';
-import { AT_ACTIONS } from './actions.js';
+import { AT_ACTIONS, type HalActions } from './actions.js';
 import { RESET_BAUD_RATE } from './commands.js';
 import { Configuration } from './configuration.js';
 import { inAtMode, isDsp4100 } from './contact.js';
@@ -48,13 +50,14 @@ const FIXED_WHILE_SENDING: readonly SettingName[] = [
 /** A DSP4100 or a DXP38. */
 export class Hal implements Device {
   description = description;
-  readonly status = new StatusReporter();
-  readonly rxData = new EventEmitter<{ data: [bytes: Uint8Array] }>();
+  readonly status: Status;
+  readonly rxData: RxData;
   readonly ptt: Ptt = { set: (keyed) => (keyed ? this.transmitter.sender.hold() : this.stopTransmitting()) };
   readonly txData: TxData;
   readonly settings: Settings<HalSettings, HalReadings>;
-  readonly actions: Actions<ReturnType<typeof operations>>;
+  readonly actions: Actions<HalActions>;
 
+  private readonly reporter = new StatusReporter();
   private readonly session: Session;
   private readonly configuration: Configuration;
   private readonly transmitter: Transmitter;
@@ -65,7 +68,8 @@ export class Hal implements Device {
     transport: Transport,
     private readonly context: OpenContext,
   ) {
-    const { status } = this;
+    const status = (this.status = this.reporter);
+    const rxData = (this.rxData = new EventEmitter<{ data: [bytes: Uint8Array] }>());
     const session = (this.session = new Session(transport, context, {
       status,
       setUp: () => this.setUp(),
@@ -74,7 +78,7 @@ export class Hal implements Device {
     const configuration = (this.configuration = new Configuration(session, context.log));
     const transmitter = (this.transmitter = new Transmitter(session, configuration, status, context));
     const link = (this.arq = new ArqLink(session, configuration, transmitter, context.clock));
-    session.port.on('received', (bytes) => session.state === 'ready' && this.rxData.emit('data', bytes));
+    session.port.on('received', (bytes) => session.state === 'ready' && rxData.emit('data', bytes));
 
     const writers = Object.fromEntries(
       (Object.keys(SETTINGS) as SettingName[]).map((name) => [
@@ -100,7 +104,7 @@ export class Hal implements Device {
       await modem.session.end();
       throw inAtMode();
     }
-    modem.status.report({ identity: AT_IDENTITY });
+    modem.reporter.report({ identity: AT_IDENTITY });
     return modem;
   }
 
@@ -141,7 +145,7 @@ export class Hal implements Device {
     const { port } = this.session;
     this.description = (await isDsp4100(port)) ? DSP4100 : DXP38;
     const version = DECODERS.firmwareVersion(await port.ask('firmwareVersion'));
-    this.status.report({ identity: `${this.description.name}, firmware ${version}` });
+    this.reporter.report({ identity: `${this.description.name}, firmware ${version}` });
     await this.configuration.restore();
   }
 

@@ -3,6 +3,7 @@ import { description } from './description.js';
 import { Hal } from './driver.js';
 
 export type { Hal };
+export type { HalActions } from './actions.js';
 export type { HalReadings } from './readings.js';
 export type { HalSettings } from './settings.js';
 
@@ -16,11 +17,11 @@ export const hal: Plugin<Hal> = {
   },
   commands: {
     flash: {
-      help: "replace the modem's firmware",
+      help: "Replace the modem's firmware",
       options: {
-        lod: { type: 'string', help: 'the LOD file, for the signal processor' },
-        s28: { type: 'string', help: 'the S28 file, for the control processor' },
-        'dry-run': { type: 'boolean', help: 'check the files and leave the modem alone' },
+        lod: { type: 'string', help: 'The LOD file, for the signal processor' },
+        s28: { type: 'string', help: 'The S28 file, for the control processor' },
+        'dry-run': { type: 'boolean', help: 'Check the files and leave the modem alone' },
       },
       run: async (options, context) => (await import('./flash/command.js')).flash(options, context),
     },

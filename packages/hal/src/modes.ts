@@ -27,7 +27,12 @@ const pactor = {
 } as const;
 const clover = { engine: 'clover', windowBytes: 600 } as const;
 
-const FACTS = {
+export type HalMode = Extract<
+  DataMode,
+  'baudot' | 'ascii' | `${'amtor' | 'pactor' | 'clover'}${'' | '-fec'}`
+>;
+
+export const MODES: Readonly<Record<HalMode, ModeFacts>> = {
   baudot: { ...rtty, select: 'selectBaudot', filterBandwidthHz: 55 },
   ascii: { ...rtty, select: 'selectAscii', filterBandwidthHz: 100 },
   amtor: { ...amtor, stallMs: LINK_STALL_MS },
@@ -36,10 +41,8 @@ const FACTS = {
   'pactor-fec': { ...pactor, stallMs: 10_000 },
   clover: { ...clover, stallMs: LINK_STALL_MS },
   'clover-fec': { ...clover, stallMs: 60_000 },
-} as const satisfies Partial<Record<DataMode, ModeFacts>>;
+};
 
-export type HalMode = keyof typeof FACTS;
-export const MODES: Readonly<Record<HalMode, ModeFacts>> = FACTS;
 export const isLinkMode = (mode: HalMode): boolean => dataKind(mode) === 'link';
 export const isRtty = (mode: HalMode): boolean => mode === 'baudot' || mode === 'ascii';
 

@@ -1,5 +1,5 @@
 import { ignore, RigportError, type ActionHandlers, type StatusReporter } from '@rigport/core';
-import { EEPROM_BYTES, TEST_SIGNALS, type ACTIONS, type AT_ACTIONS } from './actions.js';
+import { EEPROM_BYTES, TEST_SIGNALS, type AT_ACTIONS, type HalActions } from './actions.js';
 import { AT_SHOW, AT_SUMMARY_END, atSetCommand, parseAtSummary } from './at-commands.js';
 import { requireSetting } from './calls.js';
 import { encodeCommand, highThenLow } from './codec.js';
@@ -68,7 +68,7 @@ function atOperations({ session, transmitter, link, status }: Parts) {
   } satisfies ActionHandlers<typeof AT_ACTIONS>;
 }
 
-export function operations(parts: Parts) {
+export function operations(parts: Parts): HalActions {
   const { session, configuration, transmitter, link } = parts;
   const plain = (name: CommandName) => () => session.send(name).then(ignore);
   const signal = (name: CommandName) => {
@@ -112,5 +112,5 @@ export function operations(parts: Parts) {
       await session.send('writeEeprom', [...highThenLow(address), value], { once: true });
     },
     ...atOperations(parts),
-  } satisfies ActionHandlers<typeof ACTIONS>;
+  };
 }

@@ -1,4 +1,4 @@
-import { hex, type Json, type ReadingTable } from '@rigport/core';
+import { hex, type ReadingTable } from '@rigport/core';
 import { wordsText } from './codec.js';
 import type { CommandName } from './commands.js';
 import {
@@ -10,6 +10,46 @@ import {
 } from './settings.js';
 
 type Words = readonly number[];
+
+export type HalReadings = {
+  spectrum: { levelsDb: number[]; frequenciesHz?: number[]; overload: boolean };
+  tuningOffset: number;
+  channelStatistics: Record<
+    'local' | 'remote',
+    {
+      powerDb: number;
+      snrDb: number;
+      excessPowerDb: number;
+      offsetHz: number;
+      throughputBytesPerSecond: number;
+      phaseDispersion: number;
+      errorCorrectionPercent: number;
+      decodeFailed: boolean;
+    }
+  >;
+  waveform: Record<
+    'local' | 'remote',
+    { modulation: string; codeBlockBytes?: number; efficiencyPercent?: number; powerPercent: number }
+  >;
+  cloverState: string;
+  fskState: string | null;
+  heard: { what: string; call?: string; secondsAgo: number }[];
+  passband: { lowHz: number; highHz: number };
+  leds: Record<'standby' | 'call' | 'link' | 'error' | 'tx' | 'rx', boolean>;
+  selcalOutput: boolean;
+  inputBuffer: number;
+  selfTest: { faults: string[] };
+  productId: string;
+  serialNumber: string;
+  hardware: { clover2000Board: boolean; revision: number };
+  firmwareVersion: string;
+  dspVersion: string;
+  bootVersion: string;
+  bootChecksum: number;
+  firmwareBuild: { waveform: string; build: number };
+  dspBuild: { waveform: string; build: number };
+  secondaryInputs: Record<'break' | 'rts' | 'control', boolean>;
+};
 
 export const SELF_TEST_PASSED = 0x0a;
 const SELF_TEST_FAULTS = ['boot block damaged', 'LOD file damaged', 'S28 file damaged', 'DSP does not run'];
@@ -131,28 +171,25 @@ export const DECODERS = {
     rts: hasBit(bits, 5),
     control: hasBit(bits, 3),
   }),
-} satisfies Partial<Record<CommandName, (words: Words, settings: KnownSettings) => Json>>;
-
-export type Leds = ReturnType<typeof DECODERS.leds>;
-export type Heard = Readonly<{ what: string; call?: string; secondsAgo: number }>;
-export type HalReadings = { [Name in keyof typeof DECODERS]: ReturnType<(typeof DECODERS)[Name]> } & {
-  fskState: string | null;
-  heard: Heard[];
+} satisfies {
+  [Name in keyof HalReadings & CommandName]: (words: Words, settings: KnownSettings) => HalReadings[Name];
 };
+
+export type Leds = HalReadings['leds'];
 
 export const COMMON_READINGS = {
   spectrum: {
-    help: 'eight levels across the signal, for tuning',
+    help: 'Eight levels across the signal, for tuning',
     unit: 'dB',
     plots: [{ label: 'Tuning', kind: 'bars', field: 'levelsDb', unit: 'dB', range: [0, 80] }],
   },
   tuningOffset: {
-    help: 'how far a received FSK signal is off tune',
+    help: 'How far a received FSK signal is off tune',
     unit: 'Hz',
     plots: [{ label: 'FSK offset', kind: 'trend', unit: 'Hz', range: [-128, 128] }],
   },
   channelStatistics: {
-    help: 'signal-to-noise ratio, throughput and more at both ends of a CLOVER link',
+    help: 'Signal-to-noise ratio, throughput and more at both ends of a CLOVER link',
     plots: [
       { label: 'CLOVER signal to noise', kind: 'trend', field: 'local.snrDb', unit: 'dB', range: [0, 50] },
       {
@@ -165,26 +202,26 @@ export const COMMON_READINGS = {
     ],
   },
   waveform: { help: 'CLOVER modulation and power at both ends' },
-  cloverState: { help: 'what CLOVER is doing' },
-  fskState: { help: 'what the FSK modes last reported' },
-  heard: { help: 'the latest calls, CQs and stations heard, newest first' },
-  passband: { help: 'the audio frequencies that CLOVER uses', unit: 'Hz' },
-  leds: { help: 'the lights on the front panel' },
-  selcalOutput: { help: 'whether the SELCAL output is active' },
-  inputBuffer: { help: 'characters and commands that wait inside the modem' },
-  selfTest: { help: 'faults found at power-on' },
+  cloverState: { help: 'What CLOVER is doing' },
+  fskState: { help: 'What the FSK modes last reported' },
+  heard: { help: 'The latest calls, CQs and stations heard, newest first' },
+  passband: { help: 'The audio frequencies that CLOVER uses', unit: 'Hz' },
+  leds: { help: 'The lights on the front panel' },
+  selcalOutput: { help: 'Whether the SELCAL output is active' },
+  inputBuffer: { help: 'Characters and commands that wait inside the modem' },
+  selfTest: { help: 'Faults found at power-on' },
   productId: { help: "HAL's number for the model" },
-  serialNumber: { help: "the unit's serial number" },
-  hardware: { help: 'type and revision of the board' },
-  firmwareVersion: { help: 'version of the S28 file' },
-  dspVersion: { help: 'version of the LOD file' },
-  bootVersion: { help: 'version of the boot block' },
-  bootChecksum: { help: 'checksum of the boot block; 0 is good' },
-  firmwareBuild: { help: 'waveform and build of the S28 file' },
-  dspBuild: { help: 'waveform and build of the LOD file' },
+  serialNumber: { help: "The unit's serial number" },
+  hardware: { help: 'Type and revision of the board' },
+  firmwareVersion: { help: 'Version of the S28 file' },
+  dspVersion: { help: 'Version of the LOD file' },
+  bootVersion: { help: 'Version of the boot block' },
+  bootChecksum: { help: 'Checksum of the boot block; 0 is good' },
+  firmwareBuild: { help: 'Waveform and build of the S28 file' },
+  dspBuild: { help: 'Waveform and build of the LOD file' },
 } as const;
 
 export const READINGS = {
   ...COMMON_READINGS,
-  secondaryInputs: { help: 'break, RTS and the control input of the secondary port' },
+  secondaryInputs: { help: 'Break, RTS and the control input of the secondary port' },
 } as const satisfies ReadingTable & Record<keyof HalReadings, unknown>;
