@@ -83,13 +83,9 @@ const [shortMs, longMs] = [
 const figure = (value) => Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 3 });
 function versus(name, unit, pick, better = 'less') {
   const [a, b] = [pick(ours), pick(theirs)];
-  const ratio = better === 'more' ? a / b : b / a;
-  const verdict =
-    ratio >= 1
-      ? `rigport, ${figure(ratio)} times`
-      : ratio > 0
-        ? `rigctld, ${figure(1 / ratio)} times`
-        : 'rigctld';
+  const weWin = better === 'more' ? a > b : a < b;
+  const ratio = Math.max(a, b) / Math.min(a, b);
+  const verdict = Number.isFinite(ratio) ? `${weWin ? 'rigport' : 'rigctld'}, ${figure(ratio)} times` : '';
   return [name, `${figure(a)} ${unit}`, `${figure(b)} ${unit}`, verdict];
 }
 const growth = (name, unit, small, large) => [

@@ -9,7 +9,7 @@ export async function ardopPort() {
   }
 }
 
-/** A Pat with a mailbox of its own, set up as docs/pat.md says. */
+/** A Pat with a mailbox of its own, set up as docs/clients/pat.md says. */
 export async function newPat(call, { ardop, rigctld }) {
   const home = scratchFolder();
   const config = {

@@ -38,7 +38,7 @@ export class TextSender extends EventEmitter<{ sent: [bytes: Uint8Array] }> impl
   private held?: Deferred<void>;
   private drained?: Deferred<void>;
   private pumping = false;
-  private stopping: Promise<unknown> = Promise.resolve();
+  private stopping: Promise<void> = Promise.resolve();
   private timer?: Timer;
   private closedBy?: RigportError;
 
@@ -85,7 +85,7 @@ export class TextSender extends EventEmitter<{ sent: [bytes: Uint8Array] }> impl
   }
 
   async drain(): Promise<void> {
-    if (!this.busy) return void (await this.stopping);
+    if (!this.busy) return this.stopping;
     this.drained ??= deferred();
     this.wake();
     await this.drained.promise;

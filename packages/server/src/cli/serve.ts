@@ -70,8 +70,10 @@ export async function configFromFile(
 /** The command without a subcommand, which takes rigctld's flags. */
 export async function serve(flags: ServeFlags): Promise<void> {
   if (flags.list) return print(listModels((await allPlugins()).map(({ description }) => description)));
-  if (flags.config !== undefined)
-    return void (await runDaemon(await configFromFile(flags.config, flags), flags));
+  if (flags.config !== undefined) {
+    await runDaemon(await configFromFile(flags.config, flags), flags);
+    return;
+  }
 
   const plugin = await pluginFromFlags(flags);
   if (flags['show-conf']) return print(listControls(plugin.description));

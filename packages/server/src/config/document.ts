@@ -29,6 +29,7 @@ export class ConfigDocument {
       merge: true,
       lineCounter: this.lines,
       prettyErrors: false,
+      logLevel: 'error',
     });
     const [error] = this.yaml.errors;
     if (!error) return;

@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import fc from 'fast-check';
 import { afterAll, describe, expect, test } from 'vitest';
 import { loadConfig } from './load.js';
 
@@ -172,4 +173,23 @@ describe('a plugin from outside is refused by name', () => {
       'rigport-plugin-absent: no such package',
     );
   });
+});
+
+test('any damage to a file gives a configuration or an error with a line, never a crash', async () => {
+  const junk = fc.oneof(
+    fc.string({ unit: 'binary', maxLength: 3 }),
+    fc.constantFrom('*a', '&a ', '<<: ', '? ', '- ', '!!x ', '__proto__: ', '[', '}'),
+  );
+  const property = fc.asyncProperty(fc.nat(CLEAN.length), fc.nat(20), junk, async (start, length, text) => {
+    const outcome = await load(CLEAN.slice(0, start) + text + CLEAN.slice(start + length)).catch(
+      (error) => error,
+    );
+    if (outcome instanceof Error)
+      expect([outcome.code, outcome.message]).toEqual([
+        'invalid-config',
+        expect.stringMatching(/station\.yaml:\d+: /),
+      ]);
+    else expect(outcome.stations.length).toBeGreaterThan(0);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 300 });
 });

@@ -57,11 +57,10 @@ export async function startDaemon(config: DaemonConfig, options: StationOptions 
     }
     void station.start();
   }
-  const stations = served.map(({ station, ports }) => ({
-    station,
-    ports: Object.fromEntries(ports.toReversed().map(({ name, port }) => [name, port])) as Partial<
-      Record<FrontEndName, number>
-    >,
-  }));
+  const stations = served.map(({ station, ports }) => {
+    const first: Partial<Record<FrontEndName, number>> = {};
+    for (const { name, port } of ports) first[name] ??= port;
+    return { station, ports: first };
+  });
   return { stations, panelUrl, close };
 }

@@ -10,7 +10,7 @@ function longName(line) {
   return COMMANDS.find(({ name, short }) => `\\${name}` === word || short === word).name;
 }
 
-/** The faults that a device's line has a way to reveal. docs/transmitter.md lists the others. */
+/** The faults that a device's line has a way to reveal. docs/safety.md lists the others. */
 function canBeRevealed({ model }, { direction, kind }) {
   const REVEALED = {
     skanti: ['drop', 'double', 'garble'],

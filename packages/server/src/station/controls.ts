@@ -1,6 +1,5 @@
 import {
   entryOf,
-  ignore,
   parseAction,
   parseSetting,
   parseValue,

@@ -212,7 +212,9 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
 
   private noteUnconfirmed(slot: Slot, cause: RigportError): void {
     const isNews = !this.unconfirmed.has(slot);
-    const retry = () => this.stopping.has(slot) || this.stop(slot).catch(ignore);
+    const retry = () => {
+      if (!this.stopping.has(slot)) this.stop(slot).catch(ignore);
+    };
     this.unconfirmed.get(slot)?.cancel();
     this.unconfirmed.set(slot, slot.device && this.clock.after(UNKEY_RETRY_MS, retry));
     if (!isNews) return;

@@ -109,10 +109,9 @@ export class Keyer {
     await transmitter.key(this.client);
     this.tuneTimer?.cancel();
     if (!guard.keyed) return;
-    this.tuneTimer = clock.after(
-      seconds * 1000,
-      () => generation === this.generation && this.abort()?.catch(ignore),
-    );
+    this.tuneTimer = clock.after(seconds * 1000, () => {
+      if (generation === this.generation) this.abort()?.catch(ignore);
+    });
   }
 
   private async unkeyAfterText(): Promise<void> {
