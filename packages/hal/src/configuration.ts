@@ -11,12 +11,16 @@ const DEFAULTS = Object.fromEntries(
   Object.entries(SETTINGS as SettingTable).map(([name, spec]) => [name, spec.default]),
 ) as KnownSettings;
 
+/** Revision D gives these as off because firmware 5.1 dropped them. What a DXP38 starts with, it does not say. */
+const WITHDRAWN = ['autoPower', 'autoCwId', 'monitor'] as const;
+
 /**
  * What the modem is to hold, and the commands that make it so. A setting for the engine that is not running waits
  * until that is selected. Every method is for use inside `Session.run`.
  */
 export class Configuration {
   wanted: Wanted = { ...DEFAULTS, answerCalls: false };
+  isDxp38 = false;
 
   private readonly held = new Map<CommandName, readonly number[] | undefined>();
   private selected?: CommandName;
@@ -43,7 +47,6 @@ export class Configuration {
   async restore(): Promise<void> {
     for (const name of Object.keys(COMMANDS) as CommandName[])
       this.held.set(name, commandNamed(name).factory);
-    this.held.delete('answerCalls');
     this.session.engine = undefined;
     await this.apply('leniently');
   }
@@ -58,7 +61,11 @@ export class Configuration {
   private async apply(how: 'strictly' | 'leniently'): Promise<void> {
     const { engine, select } = MODES[this.wanted.dataMode];
     if (engine !== this.session.engine) await this.switchTo(engine);
-    if (select !== this.selected) await this.reselect();
+    if (select !== this.selected) {
+      // §3.4 lists two pairs of default tones, and no default filter, so each code may bring its own.
+      this.forget('tones', 'filterBandwidthHz');
+      await this.reselect();
+    }
     for (const [name, words] of parametersFor(this.wanted)) {
       if (isDeepStrictEqual(words, this.held.get(name))) continue;
       await this.session.command(name, words).catch((error: unknown) => {
@@ -80,7 +87,7 @@ export class Configuration {
       if (!name.startsWith('secondary') && !isDeepStrictEqual(words, commandNamed(name).factory))
         this.forget(name);
     }
-    this.forget('answerCalls');
+    this.forget('answerCalls', ...(this.isDxp38 ? WITHDRAWN : []));
   }
 
   private forget(...names: CommandName[]): void {

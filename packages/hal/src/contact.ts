@@ -11,6 +11,7 @@ const QUICK_REPLY_MS = 500;
 const SLOW_REPLY_MS = 3000;
 const AT_REPLY_MS = 1500;
 const MAX_ARGUMENT_WORDS = 5;
+const NULL_WORD = Uint8Array.of(0x80, 0x00);
 
 /**
  * The LED request completes a command that was left half sent: it is no valid character, port rate or AT switch.
@@ -21,16 +22,26 @@ const WAKE_UP = Buffer.concat([
   encodeCommand('abort'),
   encodeCommand('selfTest'),
 ]);
+/**
+ * For a string that only a null ends; the words before the null make it invalid. Those resets take the loader out of
+ * the null's way, and there are two in case the line damages one.
+ */
+const END_STRING = Buffer.concat([
+  ...(['hardwareReset', 'leds', 'hardwareReset'] as const).map((name) => encodeCommand(name)),
+  NULL_WORD,
+  encodeCommand('abort'),
+  encodeCommand('selfTest'),
+]);
 /** Should the modem hear us after all, CLOVER standby keeps it from transmitting the text. */
 const offAir = (text: string) => Buffer.concat([encodeCommand('selectClover'), Buffer.from(text)]);
 const LEAVE_BOOT_MENU = '\x1b';
 
 const unanswered = tolerating('timeout', 'protocol');
 
-async function wakes(port: Port, timeoutMs: number): Promise<boolean> {
+async function wakes(port: Port, timeoutMs: number, request = WAKE_UP): Promise<boolean> {
   port.resynchronise();
   const reply = port.expect('answer', timeoutMs, ({ name }) => name === 'selfTest');
-  await port.write(WAKE_UP);
+  await port.write(request);
   return (await reply.catch(unanswered)) !== undefined;
 }
 
@@ -40,6 +51,7 @@ async function wakesAtAny(port: Port, baudRates: readonly number[]): Promise<boo
     if (await wakes(port, QUICK_REPLY_MS)) return true;
     await port.clearLine();
     if (await wakes(port, SLOW_REPLY_MS)) return true;
+    if (await wakes(port, SLOW_REPLY_MS, END_STRING)) return true;
   }
   await port.setBaudRate(RESET_BAUD_RATE);
   return false;
@@ -52,6 +64,7 @@ async function speaksAt(port: Port): Promise<boolean> {
 
 /** Resolves with the faults of the self-test. */
 export async function restart(port: Port): Promise<string[]> {
+  const deadlineMs = port.clock.nowMs() + BOOT_MS;
   const booted = port.expect('restart', BOOT_MS, ({ name }) => name === 'hardwareReset');
   await port.write(encodeCommand('hardwareReset'));
   await port.setBaudRate(RESET_BAUD_RATE);
@@ -60,6 +73,8 @@ export async function restart(port: Port): Promise<string[]> {
   port.resynchronise();
   const selfTest = () => port.ask('selfTest', [], QUICK_REPLY_MS).catch(unanswered);
   let status = await selfTest();
+  // That $8009 may have been only the echo, and the firmware starts after the real one (§2.7).
+  while (!status && port.clock.nowMs() < deadlineMs) status = await selfTest();
   // Bad news is asked for twice, since it may be the line's doing.
   if (status && status[0] !== SELF_TEST_PASSED) status = await selfTest();
   if (status) return DECODERS.selfTest(status).faults;

@@ -32,20 +32,26 @@ describe('opening', () => {
     await expect(modem.settings.set(foreign, true)).rejects.toThrow('there is no setting');
   });
 
-  test.each([
+  const LEFT = [
     ['keyed', '8084 8085 800d'],
     ['keyed, with text that holds CTS low', `8084 8085 ${'52'.repeat(3)}`],
     ['sending a tone', '800b'],
     ['calling', '8084 8019 8041 8000'],
     ['half way through a call', '8084 8019 804b 8039'],
+    ['half way through its call sign, in RTTY', '8084 8085 8013 804b'],
     ['half way through a word', '8084 8085 80'],
     ['half way through the port rate', '806a'],
     ['half way through an EEPROM write', '8084 8096 8000 8002'],
     ['half way through the tones', '8084 80ec'],
     ['in its loader', '800f'],
     ['in its boot menu', '8009 54'],
-  ])('recovers a modem left %s', async (_state, bytes) => {
-    const bench = newBench();
+  ];
+  test.each(
+    [{}, { endsStringsEarly: false }, { announcesResetOnce: false, startsAtOnce: false }].flatMap((variant) =>
+      LEFT.map(([state, bytes]) => [state, variant, bytes]),
+    ),
+  )('recovers a modem left %s, with %j', async (_state, variant, bytes) => {
+    const bench = newBench(variant);
     const host = bench.line.open();
     await host.write(Buffer.from(wire(bytes), 'latin1'));
     await bench.clock.advance(100);
@@ -62,6 +68,32 @@ describe('opening', () => {
     expect(bench.simulator.eeprom.some(Boolean)).toBe(false);
     expect(await bench.clock.run(modem.settings.read('selfTest'))).toEqual({ faults: [] });
   });
+
+  test.each(['drop', 'double', 'corrupt'])(
+    'erases nothing in the loader when a byte is struck by %s',
+    async (kind) => {
+      for (let skip = 0; skip < 44; skip++) {
+        const bench = newBench();
+        for (const byte of [0x80, 0x0f]) bench.simulator.receive(byte);
+        bench.line.inject({ direction: 'toDevice', kind, skip });
+        expect([skip, (await bench.open()).status.state.identity]).toEqual([skip, 'DSP4100, firmware 5.1']);
+      }
+    },
+  );
+
+  test.each([{}, { keepsParameters: false }])(
+    'turns off what a DXP38 may start with, with %j',
+    async (variant) => {
+      const { modem, run, simulator } = await openModem(
+        {},
+        { model: 'DXP38', withdrawnSwitchesOn: true, ...variant },
+      );
+      const held = (...codes) => codes.map((code) => simulator.unit.isOn(code));
+      expect(held(0x45, 0x48)).toEqual([false, false]);
+      await run(modem.settings.set('dataMode', 'clover'));
+      expect(held(0x43, 0x45, 0x48)).toEqual([false, false, false]);
+    },
+  );
 
   test('names damaged firmware and its cure', async () => {
     await expect(newBench({ damagedFirmware: true }).open()).rejects.toThrow(
@@ -247,6 +279,22 @@ describe('settings', () => {
     ]);
     await run(modem.settings.set('dataMode', 'baudot'));
     expect(simulator.unit.rttyBaud).toBe(75);
+  });
+
+  test('tones and filter are given again to each FSK code', async () => {
+    const settings = { markHz: 1275, spaceHz: 1445, filterBandwidthHz: 75 };
+    const { modem, run, simulator } = await openModem(settings, { keepsTones: false });
+    await run(modem.settings.set('dataMode', 'pactor'));
+    expect([0xec, 0xeb].map((code) => simulator.unit.parameters.get(code))).toEqual([
+      [0x04, 0xfb, 0x05, 0xa5],
+      [1],
+    ]);
+  });
+
+  test('the receive gain outlasts a power cut in the modem itself', async () => {
+    const { simulator } = await openModem({ rxGainDb: 12 });
+    simulator.powerCycle();
+    expect(simulator.unit.option(0x6c)).toBe(3);
   });
 
   test.each([

@@ -144,6 +144,7 @@ export class Hal implements Device {
   private async setUp(): Promise<void> {
     const { port } = this.session;
     this.description = (await isDsp4100(port)) ? DSP4100 : DXP38;
+    this.configuration.isDxp38 = this.description === DXP38;
     const version = DECODERS.firmwareVersion(await port.ask('firmwareVersion'));
     this.reporter.report({ identity: `${this.description.name}, firmware ${version}` });
     await this.configuration.restore();

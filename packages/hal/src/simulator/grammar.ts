@@ -52,15 +52,16 @@ const STRINGS: Readonly<Record<number, RegExp>> = {
   0x17: CCIR_625, 0x18: CCIR_476, 0x19: CALL, 0x1a: CALL, 0x1c: NOTHING, 0x1d: NOTHING, 0x1e: CALL, 0x1f: CALL,
   0x90: CCIR_476, 0x91: CCIR_625, 0x92: CCIR_476, 0x93: CCIR_476, 0x94: /^.{0,79}$/,
 };
-const MAX_STRING_WORDS = 80;
+export const MAX_STRING_WORDS = 80;
 const inString = (word: number) => word >= 0x20 && word <= 0x7a && word !== 0x60;
 
 export const takesString = (code: number): boolean => code in STRINGS;
 export const stringOf = (words: readonly number[]): string => String.fromCharCode(...words.slice(0, -1));
 
-/** A string ends with its null, or with a word that can't be part of one. */
-export function isComplete(code: number, words: readonly number[]): boolean {
-  if (takesString(code)) return words.length >= MAX_STRING_WORDS || !words.every(inString);
+/** @param early lets a string end with any word that can't be part of one, not only with its null */
+export function isComplete(code: number, words: readonly number[], early: boolean): boolean {
+  if (takesString(code))
+    return early ? words.length >= MAX_STRING_WORDS || !words.every(inString) : words.at(-1) === 0;
   return words.length === (code in OPTIONS ? 1 : (LONGER_OPTIONS[code] ?? 0));
 }
 
@@ -73,5 +74,7 @@ export function isValid(code: number, words: readonly number[]): boolean {
   if (code === 0x96) return address <= 0x1ff && fourth === 0;
   if (code === 0x97) return third >= 1 && third <= 32 && address + third <= 0x200 && fourth === 0;
   const pattern = STRINGS[code];
-  return !pattern || (words.at(-1) === 0 && pattern.test(stringOf(words)));
+  return (
+    !pattern || (words.at(-1) === 0 && words.slice(0, -1).every(inString) && pattern.test(stringOf(words)))
+  );
 }

@@ -1,5 +1,5 @@
 import type { Timer } from '@rigport/core';
-import { isComplete } from './grammar.js';
+import { isComplete, MAX_STRING_WORDS } from './grammar.js';
 import type { Code, Unit } from './unit.js';
 
 const BUFFER_LENGTH = 1024;
@@ -103,9 +103,9 @@ export class Input {
   }
 
   private takeWord(word: number): void {
-    this.command?.words.push(word);
+    this.command?.words.splice(MAX_STRING_WORDS, 1, word);
     const { code, words } = (this.command ??= { code: word, words: [] });
-    if (!isComplete(code, words)) return;
+    if (!isComplete(code, words, this.unit.options.endsStringsEarly)) return;
     this.command = undefined;
     this.consumer.execute(code, words);
   }

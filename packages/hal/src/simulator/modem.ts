@@ -7,6 +7,7 @@ import { Program } from './program.js';
 import { Unit } from './unit.js';
 
 const SELF_TEST_MS = 400;
+const START_UP_MS = 800;
 const AT_FLAG_ADDRESS = 2;
 const ESCAPE = 0x1b;
 
@@ -22,6 +23,7 @@ export class HalSimulator implements Simulator {
   private readonly atMode: AtMode;
   private loader?: Loader;
   private bootTimer?: Timer;
+  private deafUntilMs = -Infinity;
   private menuChosen = false;
   private lastByte?: number;
 
@@ -51,7 +53,8 @@ export class HalSimulator implements Simulator {
   receive(byte: number): void {
     switch (this.state) {
       case 'running':
-        return this.program.input.receive(byte);
+        if (this.context.clock.nowMs() >= this.deafUntilMs) this.program.input.receive(byte);
+        return;
       case 'loader':
         return this.loader?.receive(byte);
       case 'at-mode':
@@ -83,6 +86,8 @@ export class HalSimulator implements Simulator {
     this.bootTimer = this.unit.afterAir(SELF_TEST_MS, () => {
       if (this.menuChosen) this.state = 'boot-menu';
       else this.start();
+      if (!this.unit.options.startsAtOnce)
+        this.deafUntilMs = this.context.clock.nowMs() + START_UP_MS / this.context.air.speedFactor;
       if (this.state === 'running' || this.state === 'failed') this.unit.say(0x09);
     });
   }

@@ -24,12 +24,22 @@ export const READINGS = {
   reportsFailedCalls: true,
   /** $807A tells when an AMTOR or P-MODE link has no traffic. */
   reportsIdle: true,
+  /** $8009 is answered only after the self-test, not echoed before it as well. */
+  announcesResetOnce: true,
+  /** The firmware takes commands as soon as the boot block has sent $8009, rather than a moment later. */
+  startsAtOnce: true,
+  /** A word that is no character ends a string, rather than only the null. */
+  endsStringsEarly: true,
+  /** Tones and filter outlast a change of the FSK code, rather than going back to that code's own. */
+  keepsTones: true,
 };
 
 export interface HalSimulatorOptions extends Partial<typeof READINGS> {
   readonly model?: 'DSP4100' | 'DXP38';
   /** The manual does not give the DXP38's. */
   readonly productId?: number;
+  /** The DXP38 starts with $8043, $8045 and $8048 on. The manual gives their defaults only for firmware 5.1. */
+  readonly withdrawnSwitchesOn?: boolean;
   readonly atMode?: boolean;
   /** The unit starts with a damaged S28 file. */
   readonly damagedFirmware?: boolean;

@@ -85,9 +85,13 @@ export class Program {
       unit.context.violation(`command ${hex([code, ...words])} was refused with ${hex([error])}`);
     }
     if (error) return unit.say(0x7f, code, error);
-    const isStreamSwitch = code === 0x33 || code === 0x34;
-    const isEchoed = code !== 0x09 && code !== 0x6f && (!isStreamSwitch || unit.options.echoesStreamSwitches);
-    if (isEchoed) unit.say(code, ...(reply ?? []));
+    const { announcesResetOnce, echoesStreamSwitches } = unit.options;
+    const unechoed = [
+      0x6f,
+      ...(announcesResetOnce ? [0x09] : []),
+      ...(echoesStreamSwitches ? [] : [0x33, 0x34]),
+    ];
+    if (!unechoed.includes(code)) unit.say(code, ...(reply ?? []));
     effect?.();
   }
 
@@ -181,6 +185,8 @@ export class Program {
     const switchesEngine = (code === 'clover') !== (unit.code === 'clover');
     if (switchesEngine && !unit.options.keepsParameters) unit.restoreDefaults();
     if (code !== unit.code) this.broadcaster.fallSilent();
+    if (code !== unit.code && !unit.options.keepsTones)
+      for (const set of [0xeb, 0xec]) unit.parameters.delete(set);
     unit.code = code;
     if (!this.transmitting) unit.sayStandby();
   }

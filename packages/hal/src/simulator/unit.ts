@@ -11,7 +11,7 @@ const RTTY_BAUDS = [45, 50, 57, 75, 100, 110];
 export class Unit {
   code: Code = 'clover';
   /** By the code that switches them off. */
-  switchesOn = new Set(SWITCHES_ON);
+  switchesOn = new Set<number>();
   readonly parameters = new Map<number, readonly number[]>();
 
   private stream = RECEIVED;
@@ -20,7 +20,9 @@ export class Unit {
   constructor(
     readonly context: SimulatorContext,
     readonly options: Options,
-  ) {}
+  ) {
+    this.restoreDefaults();
+  }
 
   get isRtty(): boolean {
     return this.code === 'baudot' || this.code === 'ascii';
@@ -43,8 +45,12 @@ export class Unit {
   }
 
   restoreDefaults(): void {
-    this.switchesOn = new Set(SWITCHES_ON);
-    this.parameters.clear();
+    this.switchesOn = new Set([
+      ...SWITCHES_ON,
+      ...(this.options.withdrawnSwitchesOn ? [0x43, 0x45, 0x48] : []),
+    ]);
+    // The receive gain is kept in the EEPROM.
+    for (const code of this.parameters.keys()) if (code !== 0x6c) this.parameters.delete(code);
   }
 
   restart(): void {
