@@ -7,6 +7,7 @@ import type { description } from './description.js';
 import type { Dial } from './dial.js';
 import { once } from './panel.js';
 import { parseRawKeys, sendRawKeys } from './raw-keys.js';
+import { SLOW_RESPONSE_MS } from './queries.js';
 import { stepBfo, type Parts, type SkantiSettings } from './settings.js';
 import type { Transmitter } from './transmitter.js';
 
@@ -45,7 +46,7 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
     store: (memory) => dial.run(once(() => panel.enterOrAbandon(memoryEntry(KEY.store, memory)))),
     'read-back': () =>
       dial.run(async () => {
-        if (await dial.readBack()) return;
+        if (await dial.readBack(SLOW_RESPONSE_MS)) return;
         throw new RigportError('unsupported', 'the radio does not report its state; that needs software 92');
       }),
 

@@ -12,7 +12,7 @@ import { defaultAgc, selectionOf } from '../common/modes.js';
 import { frequencyEntries, KEY, modeKeys, stepKeys, tuningStepEntry } from './codec.js';
 import type { TuningStep } from './description.js';
 import { once } from './panel.js';
-import { query } from './queries.js';
+import { query, SLOW_RESPONSE_MS } from './queries.js';
 import { STATE, type RadioState } from './responses.js';
 import type { Parts } from './settings.js';
 import { requireKeyable } from './transmitter.js';
@@ -96,8 +96,8 @@ export class Dial {
   }
 
   /** Within an operation. Returns whether the radio answered. */
-  async readBack(): Promise<boolean> {
-    const state = await query(this.parts.session, KEY.readState, STATE);
+  async readBack(patienceMs = this.canReadBack ? SLOW_RESPONSE_MS : undefined): Promise<boolean> {
+    const state = await query(this.parts.session, KEY.readState, STATE, patienceMs);
     if (!state) return false;
     const { status, settings } = this.parts;
     this.canReadBack = true;

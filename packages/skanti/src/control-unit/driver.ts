@@ -1,5 +1,6 @@
 import {
   ActionRunner,
+  ignore,
   StatusReporter,
   type Actions,
   type Description,
@@ -19,11 +20,14 @@ import { description } from './description.js';
 import { Dial, FINE_FREQUENCY } from './dial.js';
 import { Meter } from './meter.js';
 import { Panel } from './panel.js';
-import { query } from './queries.js';
+import { query, SLOW_RESPONSE_MS } from './queries.js';
 import { CONFIGURATION } from './responses.js';
 import { Session } from './session.js';
 import { createSettings, type SkantiReadings, type SkantiSettings } from './settings.js';
 import { Transmitter } from './transmitter.js';
+
+/** More than the longest configuration. */
+const MAX_LABELS_LENGTH = 32;
 
 /** A TRP8000, through its control unit. */
 export class Skanti implements Device {
@@ -55,7 +59,7 @@ export class Skanti implements Device {
     const settings = (this.settings = createSettings({
       ...base,
       meter: this.meter,
-      readConfiguration: () => this.readConfiguration(),
+      readConfiguration: () => this.readConfiguration(SLOW_RESPONSE_MS),
       setFineTuning: (enabled) => {
         this.fineTuning = enabled;
         this.redescribe();
@@ -70,8 +74,12 @@ export class Skanti implements Device {
 
   static async open(transport: Transport, context: OpenContext): Promise<Skanti> {
     const radio = new Skanti(transport, context);
-    await radio.readConfiguration();
+    let askingAgain: Promise<void> | undefined;
+    if (!(await radio.readConfiguration())) {
+      radio.onLateConfiguration(() => (askingAgain = radio.askPatiently().catch(ignore)));
+    }
     await radio.session.run(() => radio.dial.readBack());
+    await askingAgain;
     return radio;
   }
 
@@ -95,9 +103,29 @@ export class Skanti implements Device {
     return this.session.close();
   }
 
-  private async readConfiguration(): Promise<Configuration | undefined> {
+  /** What comes unawaited may have lost a character, so it shows only that the radio answers, and slowly. */
+  private onLateConfiguration(listener: () => unknown): void {
+    const { link } = this.session;
+    let heard = '';
+    const take = (character: string) => {
+      heard = (heard + character).slice(-MAX_LABELS_LENGTH);
+      if (!CONFIGURATION.parse(heard)) return;
+      link.off('character', take);
+      listener();
+    };
+    link.on('character', take);
+  }
+
+  private async askPatiently(): Promise<void> {
+    await this.readConfiguration(SLOW_RESPONSE_MS);
+    await this.dial.run(() => this.dial.readBack(SLOW_RESPONSE_MS).then(ignore));
+  }
+
+  private async readConfiguration(patienceMs?: number): Promise<Configuration | undefined> {
     const { session } = this;
-    const configuration = await session.run(() => query(session, KEY.readConfiguration, CONFIGURATION));
+    const configuration = await session.run(() =>
+      query(session, KEY.readConfiguration, CONFIGURATION, patienceMs),
+    );
     this.configuration = configuration ?? this.configuration;
     this.redescribe();
     this.reporter.report({ identity: identityOf(this.configuration) });

@@ -21,6 +21,15 @@ const HOST_DELAY_MS = 200;
 /** Whoever has sent ACK sends nothing new for this long, in case a NAK asks for it again (§3.6). */
 const ACK_ACCEPTANCE_MS = 100;
 
+/** NAK also means a full buffer (§4.1.2), as when the radio is passing a command on to its transceiver unit at 300 baud. */
+const BUSY_LIMIT_MS = 2000;
+const BUSY_PAUSE_MS = 50;
+
+interface PressOptions extends RequestOptions {
+  /** For how long the radio may keep answering NAK. */
+  readonly busyLimitMs?: number;
+}
+
 export type LinkFault =
   /** The radio may or may not have the character. */
   | 'unanswered'
@@ -72,6 +81,8 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
   private ackTimer?: Timer;
   private quietUntilMs = -Infinity;
   private repeatsInARow = 0;
+  /** The first refusal since a character was accepted. */
+  private refusingSinceMs?: number;
   /** Signs that verdicts may be running one ahead of our characters, and proofs that they were. */
   private doubts = 0;
   private surplusVerdicts = 0;
@@ -98,11 +109,9 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
   }
 
   /** Sends each character until it is accepted. One whose verdict is lost is not sent again. */
-  async press(keys: string, options?: RequestOptions): Promise<void> {
+  async press(keys: string, options: PressOptions = {}): Promise<void> {
     for (const key of keys) {
-      // Waiting outside the queue lets an urgent character take the turn.
-      if (options?.priority !== 'urgent') await this.awaitTurn();
-      await this.exchanges.run(() => this.exchange(key), options).finally(() => this.acknowledgeWhenIdle());
+      while (!(await this.offer(key, options))) await this.pause(BUSY_PAUSE_MS);
     }
   }
 
@@ -175,6 +184,23 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
     while (!isOurTurn()) await this.until(isOurTurn, this.quietUntilMs - this.clock.nowMs());
   }
 
+  /** Returns false if the radio refuses the character and may only be busy. */
+  private async offer(key: string, options: PressOptions): Promise<boolean> {
+    // Waiting outside the queue lets an urgent character take the turn.
+    if (options.priority !== 'urgent') await this.awaitTurn();
+    try {
+      await this.exchanges.run(() => this.exchange(key), options);
+      return true;
+    } catch (error) {
+      if (!failed(error, 'refused')) throw error;
+      this.refusingSinceMs ??= this.clock.nowMs();
+      if (this.clock.nowMs() - this.refusingSinceMs >= (options.busyLimitMs ?? BUSY_LIMIT_MS)) throw error;
+      return false;
+    } finally {
+      this.acknowledgeWhenIdle();
+    }
+  }
+
   private async exchange(character: string): Promise<void> {
     for (let repeats = 0; repeats <= MAX_REPEATS; repeats++) {
       await this.awaitTurn();
@@ -182,6 +208,7 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
       const verdict = await this.verdictOn(character);
       if (verdict === ACK) {
         this.lastAcceptedAtMs = this.clock.nowMs();
+        this.refusingSinceMs = undefined;
         if (character === CAN) this.unacknowledged = undefined;
         return;
       }

@@ -5,6 +5,8 @@ import type { Session } from './session.js';
 /** Enough for a self-test of a hundred steps with their results. */
 const MAX_RESPONSE_LENGTH = 512;
 const MAX_QUERY_ATTEMPTS = 3;
+/** For a response that is worth waiting for. The manual names no time, and priority lasts 5 s. */
+export const SLOW_RESPONSE_MS = 3000;
 
 /** What the radio says from now on, less the characters of a status readout that it is mixed with. */
 export class Transcript {
@@ -49,11 +51,13 @@ export function ask<Meaning>(
   session: Session,
   key: string,
   format: ResponseFormat<Meaning>,
+  patienceMs?: number,
 ): Promise<Outcome<Meaning>> {
   const { link } = session;
   return Transcript.during(session, async (transcript) => {
     // A response shows that the command arrived as well as its ACK would have.
     await link.press(key).catch(tolerate('unanswered'));
+    if (patienceMs) await link.until(() => transcript.text !== '', patienceMs);
     await transcript.listen(format.isComplete);
     const meaning = format.parse(transcript.text);
     if (meaning === undefined) {
@@ -64,16 +68,17 @@ export function ask<Meaning>(
   });
 }
 
-/** Within an operation: asks a question that changes nothing, again if the response is damaged, but not if there is none. */
+/** Within an operation: asks a question that changes nothing, again if the response is damaged or late, but not if there is none. */
 export async function query<Meaning>(
   session: Session,
   key: string,
   format: ResponseFormat<Meaning>,
+  patienceMs?: number,
 ): Promise<Meaning | undefined> {
   // These responses can hold letters that the status uses too.
   await session.endReadout();
   for (let attempt = 1; ; attempt++) {
-    const { meaning, silent } = await ask(session, key, format);
+    const { meaning, silent } = await ask(session, key, format, attempt > 1 ? SLOW_RESPONSE_MS : patienceMs);
     if (meaning !== undefined || silent || attempt === MAX_QUERY_ATTEMPTS) return meaning;
   }
 }

@@ -45,7 +45,8 @@ export class LinkStarter {
     // The ENTERs below would accept half an entry. After a mere lost ACK the operation begins its entry again instead.
     if (this.state === 'unknown') {
       if (this.entryMayBeOpen) await this.discardOpenEntry();
-      await this.link.press(CAN + KEY.enter.repeat(3));
+      // Here a NAK is the manual's sign of an unfinished entry on the panel.
+      await this.link.press(CAN + KEY.enter.repeat(3), { busyLimitMs: 0 });
     }
     const unkeys = this.state === 'unknown' || resetSuspected;
     if (unkeys) await this.link.press(KEY.unkey);

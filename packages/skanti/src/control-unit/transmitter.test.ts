@@ -78,6 +78,33 @@ describe('tuning the antenna', () => {
   });
 });
 
+describe('standing by for a modem', () => {
+  test.each([
+    [false, true, 'u'],
+    [true, false, 'u'],
+    [true, true, `uR${ACK}`],
+  ])(
+    'with autoTune %s and mayTransmit %s sends %j and gives the panel back',
+    async (autoTune, mayTransmit, wire) => {
+      const rig = await idleRadio({ settings: { autoTune } });
+      await rig.run(rig.radio.frequency.set({ receiveHz: 14_074_000 }));
+      rig.bench.take();
+      await rig.run(rig.radio.standBy({ mayTransmit }));
+      expect([rig.bench.take(), ...onAir(rig)]).toEqual([wire + EOT, false, false]);
+      expect(rig.sim).toMatchObject({ priority: 'local', radio: { transmitterOn: true } });
+    },
+  );
+
+  test('is cancelled by a stop while it tunes', async () => {
+    const rig = await idleRadio({ settings: { autoTune: true } });
+    await rig.run(rig.radio.frequency.set({ receiveHz: 14_074_000 }));
+    const outcome = rig.radio.standBy({ mayTransmit: true }).catch((error) => error.code);
+    await rig.clock.until(() => rig.sim.radio.transmitting);
+    await rig.run(rig.radio.stopTransmitting());
+    expect([await outcome, ...onAir(rig)]).toEqual(['cancelled', false, false]);
+  });
+});
+
 describe('the alarm', () => {
   test.each([
     ['send-alarm', 'uc', 'send'],

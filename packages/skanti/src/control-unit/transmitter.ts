@@ -1,7 +1,7 @@
 import { requireTransmittable, RigportError, transmitFrequencyHz } from '@rigport/core';
 import { FREQUENCY } from '../common/frequencies.js';
 import { KEY } from './codec.js';
-import { DELIMITER } from './responses.js';
+import { DELIMITER, isStatusCharacter } from './responses.js';
 import type { Parts } from './settings.js';
 
 /** The manual names no time. */
@@ -22,11 +22,15 @@ export function requireKeyable(modeName: string | undefined): void {
 /** The ways to transmit: key, tuner and alarm. The session ends them. */
 export class Transmitter {
   private tunedForHz = 0;
+  /** A late response has been heard during this tuning, and the next `>` is its end. */
+  private inResponse = false;
 
   constructor(private readonly parts: Parts) {
     const { session, settings } = parts;
     session.link.on('character', (character) => {
-      if (character === DELIMITER) session.activities.end('tuner');
+      if (isStatusCharacter(character)) return;
+      if (character === DELIMITER && !this.inResponse) session.activities.end('tuner');
+      this.inResponse = character !== DELIMITER;
     });
     session.on('transmitterSwitchedOff', () => settings.learn('transmitter', false));
   }
@@ -123,6 +127,7 @@ export class Transmitter {
       if (deadlineMs === undefined) {
         deadlineMs = context.clock.nowMs() + TUNING_LIMIT_MS;
         this.tunedForHz = 0;
+        this.inResponse = false;
         activities.begin('tuner');
         await link.press(KEY.tuneAntenna, { signal });
       }

@@ -21,6 +21,10 @@ export interface SkantiSimulatorOptions extends HardwareOptions, KeyboardOptions
   readonly reportsBrokenTuning?: boolean;
   /** Makes it neglect `(`. */
   readonly withoutConfiguration?: boolean;
+  /** How long it takes to begin its answer to `(` or `)`. The manual names no time. */
+  readonly reportDelayMs?: number;
+  /** How long it takes to pass a frequency on to the transceiver unit, while the remote buffer fills (§4.1.2). */
+  readonly retuneMs?: number;
 }
 
 /** The CU8000R: its link states, priority, resets and responses (§4.1, §4.5, §4.6, §5). */
@@ -32,10 +36,10 @@ export class SkantiSimulator implements Simulator {
   resets = 0;
 
   private readonly port: RemotePort;
-  /** Present while the operator is in the middle of an entry: the remote characters that wait for its end. */
+  /** Present during an operator's entry or a retune: the remote characters that wait for its end. */
   private heldBack?: string[];
   private timer?: Timer;
-  /** Of the tuning or self-test under way. */
+  /** Of the tuning, self-test or retune under way. */
   private jobTimer?: Timer;
 
   constructor(
@@ -64,9 +68,8 @@ export class SkantiSimulator implements Simulator {
   pressOnPanel(keys: string): void {
     if (this.priority === 'remote' || this.link === 'resetting') return;
     for (const key of keys) this.press(key);
-    const waiting = this.heldBack ?? [];
-    this.heldBack = this.keyboard.syntaxOpen ? waiting : undefined;
-    if (!this.heldBack) waiting.forEach((character) => this.execute(character));
+    if (this.keyboard.syntaxOpen) this.heldBack ??= [];
+    else this.catchUp();
   }
 
   /** The keys that start the second functions are unknown, so a test starts them here (§4.6.3 to §4.6.6). */
@@ -129,13 +132,33 @@ export class SkantiSimulator implements Simulator {
   }
 
   private report(command: '(' | ')'): void {
-    const { software, withoutConfiguration } = this.options;
-    if (command === '(' && !withoutConfiguration) this.port.say(`${this.radio.labels}>`);
-    if (command === ')' && software === 92) this.port.say(stateReport(this.radio, this.keyboard));
+    const { software, withoutConfiguration, reportDelayMs } = this.options;
+    if (command === '(' ? withoutConfiguration : software !== 92) return;
+    const text = command === '(' ? `${this.radio.labels}>` : stateReport(this.radio, this.keyboard);
+    if (!reportDelayMs) this.port.say(text);
+    else this.context.clock.after(reportDelayMs, () => this.link === 'commands' && this.port.say(text));
+  }
+
+  private catchUp(): void {
+    const waiting = this.heldBack ?? [];
+    this.heldBack = undefined;
+    for (const character of waiting) this.executeOrHold(character);
+  }
+
+  private executeOrHold(character: string): void {
+    if (this.heldBack) this.heldBack.push(character);
+    else this.execute(character);
   }
 
   private press(key: string): void {
+    const { receiveHz, transmitHz } = this.radio;
+    const { retuneMs } = this.options;
     this.keyboard.press(key);
+    const retuned = receiveHz !== this.radio.receiveHz || transmitHz !== this.radio.transmitHz;
+    if (retuneMs && retuned && this.priority === 'remote' && !this.radio.tuning) {
+      this.heldBack = [];
+      this.afterJob(retuneMs, () => this.catchUp());
+    }
     if (!this.radio.tuning || this.radio.transmitterOn) return;
     this.jobTimer?.cancel();
     this.radio.tuning = false;
