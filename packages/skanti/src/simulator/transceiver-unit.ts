@@ -16,6 +16,11 @@ export interface SkantiTuSimulatorOptions extends HardwareOptions {
   readonly promptsAfterError?: boolean;
   /** Illegible in the manual. */
   readonly illegalSign?: string;
+  /** What it says to a line that is no command. */
+  readonly syntaxErrorSign?: string;
+  readonly promptsAfterAnswer?: boolean;
+  /** How long a command that prints nothing takes. */
+  readonly commandMs?: number;
   /** The characters that it takes before it says XOFF, while it is busy. */
   readonly bufferLength?: number;
 }
@@ -111,10 +116,9 @@ export class SkantiTuSimulator implements Simulator {
     this.lineIsDamaged = false;
     if (outcome === false) this.context.violation(`${line} is illegal (mode ${this.radio.mode})`);
     if (!outcome) {
-      this.print([outcome === false ? (options.illegalSign ?? '!') : '?']);
-      if (options.promptsAfterError ?? true) this.prompt();
+      this.refuse(outcome === false ? (options.illegalSign ?? '!') : (options.syntaxErrorSign ?? '?'));
     } else if (!('job' in outcome)) {
-      this.prompt(outcome);
+      this.finish(outcome);
     } else if (outcome.job === 'tune') {
       this.tune();
     } else {
@@ -124,8 +128,20 @@ export class SkantiTuSimulator implements Simulator {
     }
   }
 
+  private finish(lines: readonly string[]): void {
+    const { commandMs, promptsAfterAnswer = true } = this.options;
+    if (lines.length === 0 && commandMs) this.stall(commandMs, () => this.prompt());
+    else if (lines.length === 0 || promptsAfterAnswer) this.prompt(lines);
+    else this.print(lines);
+  }
+
+  private refuse(sign: string): void {
+    this.print([sign]);
+    if (this.options.promptsAfterError ?? true) this.prompt();
+  }
+
   private tune(): void {
-    if (this.radio.tunerFailed) return this.prompt(['ATU']);
+    if (this.radio.tunerFailed) return this.refuse('ATU');
     this.radio.tuning = true;
     this.stall(TUNING_MS / this.context.air.speedFactor, () => {
       this.radio.tuning = false;

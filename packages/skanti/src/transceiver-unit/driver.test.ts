@@ -86,6 +86,40 @@ test('it has no PTT, and a stop with nothing under way leaves the transmitter on
   expect([radio.ptt, bench.take()]).toEqual([undefined, '']);
 });
 
+test('standing by switches the transmitter on, and does not transmit', async () => {
+  const { bench, radio, run, sim } = await openUnit();
+  await run(radio.standBy({ mayTransmit: true }));
+  expect([bench.take(), radio.settings.get('transmitter')]).toEqual(['XN\r', true]);
+  expect(sim.radio).toMatchObject({ transmitterOn: true, transmitting: false });
+});
+
+test.each([
+  { syntaxErrorSign: '!' },
+  { syntaxErrorSign: '!', promptsAfterError: false, echo: true },
+  { syntaxErrorSign: '' },
+  { syntaxErrorSign: '? SYNTAX ERROR', illegalSign: 'ILLEGAL COMMAND' },
+  { promptsAfterAnswer: false },
+  { commandMs: 1500 },
+  { commandMs: 2800 },
+])('a unit with %j opens, retunes, steps once, refuses and stops', async (options) => {
+  const { radio, run, sim, clock } = await openUnit(options);
+  expect(radio.status.state.tuning).toEqual({ receiveHz: 2_182_000 });
+  await run(radio.frequency.set({ receiveHz: 7_050_000 }));
+  await run(radio.actions.run('sensitivity', 1));
+  expect(sim.radio).toMatchObject({ receiveHz: 7_050_000, transmitHz: 7_050_000, sensitivity: 1 });
+  await expect(run(radio.settings.set('bfoHz', 9000))).rejects.toThrow('B=90 illegal');
+  const tuning = radio.actions.run('tune').catch((error) => error.code);
+  await clock.until(() => sim.radio.transmitting);
+  await run(radio.stopTransmitting());
+  expect([await tuning, sim.radio.transmitterOn, radio.status.state.transmitting]).toEqual([
+    'cancelled',
+    false,
+    false,
+  ]);
+  await run(radio.settings.set('power', 'low'));
+  expect(sim.radio.power).toBe('low');
+});
+
 describe("the manual's commands", () => {
   test.each([
     [{ receiveHz: 23_496_500, transmitHz: 23_493_000 }, 'Z234965\rT234930\r'],
@@ -207,12 +241,17 @@ describe('tuning the antenna', () => {
     expect([sim.radio.transmitting, radio.status.state.transmitting]).toEqual([false, false]);
   });
 
-  test('fails when the tuner does not respond', async () => {
-    const { radio, run, sim } = await openUnit();
-    sim.radio.tunerFailed = true;
-    await expect(run(radio.actions.run('tune'))).rejects.toThrow('tuner does not respond');
-    expect(await radio.settings.read('warnings')).toMatchObject({ tunerFailed: true });
-  });
+  test.each([true, false])(
+    'fails soon when the tuner does not respond (a prompt: %s)',
+    async (promptsAfterError) => {
+      const { radio, run, sim, clock } = await openUnit({ promptsAfterError });
+      sim.radio.tunerFailed = true;
+      const startMs = clock.nowMs();
+      await expect(run(radio.actions.run('tune'))).rejects.toThrow('tuner does not respond');
+      expect(clock.nowMs() - startMs).toBeLessThan(4000);
+      expect(await radio.settings.read('warnings')).toMatchObject({ tunerFailed: true });
+    },
+  );
 
   test('is over after a stop, however far it had got', async () => {
     const { radio, run, sim, clock } = await openUnit();
@@ -259,6 +298,28 @@ describe('the line', () => {
     await run(radio.actions.run('fill-scan', '4357000/4065000', '8291000'));
     expect(bench.take('toHost')).toBe('\x13\x11>');
     expect([sim.radio.scanBuffer.length, bench.violations]).toEqual([2, []]);
+  });
+
+  test('a long XOFF is obeyed', async () => {
+    const { bench, radio, run, sim } = await openUnit({ bufferLength: 2 });
+    sim.stall(8000);
+    await run(radio.frequency.set({ receiveHz: 14_074_000 }));
+    expect([bench.take(), bench.violations]).toEqual(['Z140740\rT140740\r', []]);
+  });
+
+  test('a command that waits for XON in vain is spoilt and begun again', async () => {
+    const { bench, radio, run, sim } = await openUnit({ bufferLength: 2 });
+    sim.stall(10_500);
+    await run(radio.frequency.set({ receiveHz: 14_074_000 }));
+    expect(bench.take()).toMatch(/^Z140?\/\rZ140740\rT140740\r$/);
+  });
+
+  test('a line without pacing makes no difference', async () => {
+    const bench = newBench();
+    bench.line.devicePort.setBaudRate(1e6);
+    const radio = await bench.open({ path: async () => bench.line.open('any') });
+    await bench.clock.run(radio.frequency.set({ receiveHz: 7_050_000 }));
+    expect(bench.take()).toBe('/\rC\rZ?\rT?\rB?\rZ70500\rT70500\r');
   });
 
   test('a lost XON does not stop it for good', async () => {

@@ -241,8 +241,14 @@ export class SkantiTu implements Device {
   private async tuneAntenna(): Promise<void> {
     requireTransmittable(FREQUENCY, this.reporter.state.tuning);
     this.warnings = { ...this.warnings, tunerFailed: false };
-    await this.session.transmit(COMMAND.tuneAntenna, CHOICES.transmitter.true);
-    this.store.learn('transmitter', true);
+    try {
+      await this.session.transmit(COMMAND.tuneAntenna, CHOICES.transmitter.true);
+      this.store.learn('transmitter', true);
+    } catch (error) {
+      // No prompt need follow the tuner's failure.
+      if (!this.warnings.tunerFailed || !isRigportError(error, 'timeout') || this.reporter.closed)
+        throw error;
+    }
     if (this.warnings.tunerFailed)
       throw new RigportError('rejected', `${WARNING_TEXTS.tunerFailed}; check its cable`);
   }

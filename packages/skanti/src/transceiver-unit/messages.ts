@@ -17,9 +17,10 @@ export type Message =
   | { readonly kind: 'text'; readonly text: string };
 
 export const MAX_LINE_LENGTH = 128;
+/** No command has this character, so it turns half a command, which a bare CR would run, into a syntax error. */
+export const SPOILER = '/';
 
 const LINES: Readonly<Record<string, Message>> = {
-  '?': { kind: 'syntax-error' },
   'SWR?': { kind: 'warning', warning: { swrHigh: true } },
   'SWR!': { kind: 'warning', warning: { swrHigh: false } },
   'PWR?': { kind: 'warning', warning: { powerReduced: true } },
@@ -28,8 +29,10 @@ const LINES: Readonly<Record<string, Message>> = {
 
 function classify(text: string): Message {
   if (/^ATU\W?$/.test(text)) return { kind: 'warning', warning: { tunerFailed: true } };
-  // The manual's sign for an illegal command is illegible, so any other lone sign is taken for it.
-  return entryOf(LINES, text) ?? (/^\W$/.test(text) ? { kind: 'illegal' } : { kind: 'text', text });
+  if (text.startsWith('?')) return { kind: 'syntax-error' };
+  // The manual's sign for an illegal command is illegible, so the word or any lone sign but an echo is taken for it.
+  if (text !== SPOILER && /^\W$|ILLEGAL/.test(text)) return { kind: 'illegal' };
+  return entryOf(LINES, text) ?? { kind: 'text', text };
 }
 
 /** Splits what the unit says into messages. A line ends at CR, LF or the prompt, and is cut at its limit. */

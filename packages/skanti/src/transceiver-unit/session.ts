@@ -13,10 +13,14 @@ import { Terminal, type ExchangeOptions } from './terminal.js';
 const MAX_ATTEMPTS = 3;
 /** For tuning and for one test of the self-check. The manual names no time. */
 const JOB_LIMIT_MS = 30_000;
+/** For a repeat, and for a command that has none: the unit may be slow rather than deaf. */
+const SLOW_COMMAND_MS = 4000;
 
 interface CommandOptions<Result> extends ExchangeOptions {
   /** It must not run twice, so it is sent again only if the unit says that it did not understand. */
   readonly once?: boolean;
+  /** Its answer shows that it ran, even if no prompt follows. */
+  readonly isQuestion?: boolean;
   readonly parse: Question<Result>['parse'];
 }
 
@@ -52,11 +56,11 @@ export class TuSession {
   }
 
   async commandOnce(command: string): Promise<void> {
-    await this.queue(command, { parse: asLines, once: true });
+    await this.queue(command, { parse: asLines, once: true, patienceMs: SLOW_COMMAND_MS });
   }
 
   ask<Answer>({ command, parse }: Question<Answer>): Promise<Answer> {
-    return this.queue(command, { parse });
+    return this.queue(command, { parse, isQuestion: true });
   }
 
   /** Runs a command that transmits until its prompt, after the harmless ones that it needs. Returns its lines. */
@@ -109,10 +113,12 @@ export class TuSession {
     for (let attempt = 1; ; attempt++) {
       await this.getInStep();
       this.inStep = false;
-      const { verdict, lines } = await this.terminal.exchange(command, options);
-      const result = verdict === 'done' ? options.parse(lines) : undefined;
+      const patienceMs = options.patienceMs ?? (attempt > 1 ? SLOW_COMMAND_MS : undefined);
+      const { verdict, lines } = await this.terminal.exchange(command, { ...options, patienceMs });
+      const hasRun = verdict === 'done' || (verdict === 'unanswered' && options.isQuestion);
+      const result = hasRun ? options.parse(lines) : undefined;
       if (result !== undefined) {
-        this.inStep = true;
+        this.inStep = verdict === 'done';
         return result;
       }
       const isLast = attempt === MAX_ATTEMPTS;
@@ -120,12 +126,13 @@ export class TuSession {
         const reason = verdict === 'illegal' ? 'illegal in its present state' : 'a syntax error';
         throw new RigportError('rejected', `the transceiver unit calls ${command} ${reason}`);
       }
-      if (verdict === 'syntax-error') continue;
+      if (verdict === 'unsent' && isLast) await this.giveUp();
+      if (verdict === 'syntax-error' || verdict === 'unsent') continue;
       if (options.once) {
         throw new RigportError('timeout', `the unit did not confirm ${command}, which is not sent twice`);
       }
       if (!isLast) continue;
-      if (verdict === 'unanswered') await this.giveUp();
+      if (verdict === 'unanswered' && lines.length === 0) await this.giveUp();
       throw new RigportError('protocol', `the answer to ${command} makes no sense: ${lines.join(' | ')}`);
     }
   }
