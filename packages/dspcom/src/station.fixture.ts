@@ -10,6 +10,7 @@ export const OTHER_READINGS = {
   terminalEcho: false,
   echoesEarly: true,
   modeChangeEndsLink: false,
+  readyNamesMode: false,
   reportsRemoteEnd: false,
   tonesFlipPolarity: true,
   reportsMarkFrequency: true,

@@ -11,6 +11,7 @@ export interface Board {
   readonly memory: Memory;
   readonly modem: HfModem;
   readonly radio: Radio;
+  readonly dialect: string;
   say(text: string): void;
   speak(dialect: 'hf-host' | 'hf-terminal'): void;
   /** Takes the number of terminal mode's `SST`. False if a link prevents it. */

@@ -139,7 +139,7 @@ function parameterCommands({ memory, modem, radio, variant }: Board): Record<str
 }
 
 function modeCommands(board: Board): Record<string, HostCommand> {
-  const { modem, memory } = board;
+  const { modem, memory, variant } = board;
   const watch = (how: Watch) => () =>
     (modem.mode === 'amtor' || modem.mode === 'pactor') && (modem.select(modem.mode, how) || 'busy');
   // A link may end at any moment, so these are no fault without one.
@@ -159,10 +159,11 @@ function modeCommands(board: Board): Record<string, HostCommand> {
     mf: plain(() => (modem.select('amtor', 'fec') ? modem.key(true) : 'busy')),
     ml: plain(watch('listen')),
     ms: plain(watch('standby')),
-    mm: (argument) =>
-      digitOf(argument) >= 0 &&
-      digitOf(argument) <= 14 &&
-      (board.startMode(otherNumbering(digitOf(argument))) || 'busy'),
+    mm(argument) {
+      const number = digitOf(argument);
+      if (number === 0 && variant.modeZero !== 'deselects') return variant.modeZero === 'ignored' || 'busy';
+      return number >= 0 && number <= 14 && (board.startMode(otherNumbering(number)) || 'busy');
+    },
     mss: plain(() => board.startMode(memory.ram.powerUpMode) || 'busy'),
     mv(argument) {
       const filter = numberIn(argument, 0, 4);
@@ -183,6 +184,8 @@ function statusCommands({ modem, memory, variant }: Board): Record<string, HostC
   const inBase = (value: number) => (variant.statusInHex ? parseInt(String(value), 16) : value);
   const modeNumber = () => {
     const mode = modem.link?.mode ?? modem.mode;
+    const isReady = (mode === 'amtor' || mode === 'pactor') && !modem.link && modem.watch === 'ready';
+    if (!variant.readyNamesMode && isReady) return 0;
     if (mode === 'amtor') return modem.keyed ? 3 : 4;
     if (mode === 'pactor') return modem.link ? ([5, 5, 6, 7][memory.ram.numbers.pactorCoding] ?? 5) : 9;
     if (mode === 'cw') return memory.flag('cwListen') && !modem.transmitting ? 22 : 21;

@@ -1,6 +1,7 @@
 import type { Board } from './board.js';
 import { terminalCommands, type Menu, type MenuCommands } from './hf-terminal-commands.js';
 import { Mailbox } from './mailbox.js';
+import type { DspcomVariant } from './variant.js';
 
 const MAX_LINE_LENGTH = 2100;
 const [XON, XOFF] = ['\x11', '\x13'];
@@ -34,7 +35,7 @@ export class HfTerminal {
       this.muted = character === XOFF && numbers.handshake !== 0;
     } else if (character === keys.command && !modem.loggedIn) {
       this.line = '';
-      this.board.say(`\r\n${this.menu}>`);
+      this.prompt('after-escape');
     } else if (this.line !== undefined || modem.loggedIn) {
       const line = this.line ?? '';
       if (variant.terminalEcho && (character >= ' ' || character === '\r')) this.board.say(character);
@@ -42,11 +43,16 @@ export class HfTerminal {
       if (character !== '\r') return;
       if (modem.loggedIn) this.mailbox.line(line);
       else this.execute(line);
+      if (!modem.loggedIn && this.board.dialect === 'hf-terminal') this.prompt('after-command');
     } else if (character === keys.break) modem.breakIn();
     else if (character === keys.changeover) modem.changeOver();
     else if (character === keys.qrt) modem.disconnect();
     else if (character === keys.clear) modem.toSend = '';
     else modem.queue(character);
+  }
+
+  private prompt(occasion: DspcomVariant['menuPrompt']): void {
+    if (this.board.variant.menuPrompt === occasion) this.board.say(`\r\n${this.menu}>`);
   }
 
   private execute(line: string): void {

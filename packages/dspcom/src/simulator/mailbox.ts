@@ -52,7 +52,7 @@ export class Mailbox {
 
   private write(draft: { name: string; text: string }, line: string): void {
     const { variant, memory } = this.board;
-    if (!line.includes(variant.messageEnd)) {
+    if (variant.messageEnd === '' ? line !== '' : !line.includes(variant.messageEnd)) {
       draft.text = `${draft.text}${line}\r`.slice(0, this.freeBytes - ENTRY_BYTES);
       return;
     }

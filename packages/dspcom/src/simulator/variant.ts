@@ -8,8 +8,14 @@ export const DEFAULT_VARIANT = {
   statusInHex: false,
   /** Both terminal modes echo what is typed. */
   terminalEcho: true,
+  /** When HF terminal mode shows its menu's prompt. */
+  menuPrompt: 'after-escape' as 'after-escape' | 'after-command' | 'never',
   /** A character enters the echo buffer when it starts, not when it has been sent. */
   echoesEarly: false,
+  /** What `mm 0` does. The manual lists that value in brackets. */
+  modeZero: 'deselects' as 'deselects' | 'ignored' | 'refused',
+  /** After `ma` or `mp` alone, status byte 5 names that mode. Otherwise it is 0, "ready for commands". */
+  readyNamesMode: true,
   /** Selecting a mode breaks a link. Otherwise it is refused. */
   modeChangeEndsLink: true,
   /** An orderly disconnect by the other station sets error 7. */
@@ -22,6 +28,7 @@ export const DEFAULT_VARIANT = {
   fecCommandKeys: false,
   faxFlagName: 'JVFAX8',
   mailboxPrompt: 'cmd:',
+  /** A line that holds this ends a message. If it is empty, an empty line does. */
   messageEnd: 'NNNN',
   /** `@E0` leads to the power-up mode, not to terminal mode. */
   packetExitsToPowerUp: false,
