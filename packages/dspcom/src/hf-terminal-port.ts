@@ -1,6 +1,14 @@
 import { RigportError } from '@rigport/core';
-import { MENU_PROMPT, showsValue, terminalAnswer, terminalCommand, type Menu } from './codec/hf-terminal.js';
+import {
+  MENU_PROMPT,
+  showsValue,
+  terminalAnswer,
+  terminalCommand,
+  withoutEcho,
+  type Menu,
+} from './codec/hf-terminal.js';
 import { lineFault } from './hf-host-port.js';
+import type { Navigator } from './navigator.js';
 import type { Wire } from './wire.js';
 
 /** Commands in HF terminal mode. */
@@ -8,15 +16,18 @@ export class HfTerminalPort {
   /** The letter of the last prompt. */
   menu?: string;
 
-  constructor(private readonly wire: Wire) {}
+  constructor(
+    private readonly wire: Wire,
+    private readonly navigator: Navigator,
+  ) {}
 
   /** In whichever menu is selected. */
   async say(command: string): Promise<string> {
     const heard = await this.wire.converse(terminalCommand(command));
     const answer = terminalAnswer(heard, command);
     this.menu = MENU_PROMPT.exec(heard)?.[0].charAt(0);
-    if (answer === undefined) throw lineFault(`"${command}"`);
-    return answer;
+    if (answer === undefined && this.navigator.prompts) throw lineFault(`"${command}"`);
+    return answer ?? withoutEcho(heard, command);
   }
 
   async sayIn(menu: Menu, command: string): Promise<string> {

@@ -19,6 +19,7 @@ const FLUSH = XON + CAN.repeat(290);
 const PROBE = CAN + hostCommand('ver');
 /** The CANs pass the time that a restart takes, and use up a `bi` whose count was damaged. */
 const RESTART_PAUSE = CAN.repeat(1600);
+const LEAVE_TERMINAL = CAN + terminalCommand('QUIT') + terminalCommand('MODE 0');
 const LEAVE_KISS = toText(kissFrame(0xff, new Uint8Array()));
 /** Behind an ESC, so that it is an unknown command to a unit that is not taking a message. */
 const END_MESSAGE = terminalCommand(MESSAGE_ENDS.join(''));
@@ -30,6 +31,8 @@ const SWITCH_MS = 150;
 export class Navigator {
   /** `undefined` when it has to be found out. */
   dialect?: Dialect;
+  /** Whether HF terminal mode shows prompts. They appear only in the manual's examples. */
+  prompts = true;
 
   constructor(private readonly wire: Wire) {}
 
@@ -42,7 +45,8 @@ export class Navigator {
       this.dialect = undefined;
       await this.wire.converse(request, { answerMs: SWITCH_MS });
       const found = expected === 'packet-host' ? await this.probePacketHost() : await this.probe();
-      this.dialect = found ?? (await this.locate());
+      const unseen = expected === 'hf-terminal' && !this.prompts ? expected : undefined;
+      this.dialect = found ?? unseen ?? (await this.locate());
     }
   }
 
@@ -70,14 +74,23 @@ export class Navigator {
   private async locate(): Promise<Dialect> {
     // A probe may only have ended a half-typed command, so there is a second.
     let found = (await this.flush()) ?? (await this.probe()) ?? (await this.probe());
+    found ??= await this.leaveUnseenTerminal();
     if (found) return found;
     await this.wire.converse(END_MESSAGE + LEAVE_KISS + RESTART_PAUSE, { answerMs: 0 });
-    found = (await this.flush()) ?? (await this.probe());
+    found = (await this.flush()) ?? (await this.probe()) ?? (await this.leaveUnseenTerminal());
     if (found) return found;
     throw new RigportError(
       'timeout',
       'the DSPCOM does not answer: check its power, and that the cable is in the port that it uses (HOST, as delivered)',
     );
+  }
+
+  /** Without a prompt, HF terminal mode shows only by obeying. */
+  private async leaveUnseenTerminal(): Promise<Dialect | undefined> {
+    await this.wire.converse(LEAVE_TERMINAL, { answerMs: SWITCH_MS });
+    const found = await this.probe();
+    if (found === 'hf-host') this.prompts = false;
+    return found;
   }
 
   private async flush(): Promise<Dialect | undefined> {
@@ -93,7 +106,10 @@ export class Navigator {
   private async probe(): Promise<Dialect | undefined> {
     const heard = await this.wire.converse(PROBE);
     if (heard.includes(NUL) && /\0[ -~]+\0?\r$/.test(heard)) return 'hf-host';
-    if (MENU_PROMPT.test(heard)) return 'hf-terminal';
+    if (MENU_PROMPT.test(heard)) {
+      this.prompts = true;
+      return 'hf-terminal';
+    }
     if (MAILBOX_PROMPT.test(heard)) return 'mailbox';
     return FIRMWARE_ANSWER.test(heard) ? 'packet-terminal' : undefined;
   }
@@ -112,7 +128,7 @@ function hop(from: Dialect, to: Destination, speed: PacketMode): [request: strin
         ? [hostCommand('dt'), to]
         : [hostCommand('mm', modeCode(speed)), 'packet-terminal'];
     case 'hf-terminal':
-      return [CAN + terminalCommand('QUIT') + terminalCommand('MODE 0'), 'hf-host'];
+      return [LEAVE_TERMINAL, 'hf-host'];
     case 'mailbox':
       return [`LOGOFF${CR}`, 'hf-terminal'];
     case 'packet-terminal':

@@ -11,7 +11,14 @@ import {
   type Transport,
 } from '@rigport/core';
 import { toBytes } from './codec/bytes.js';
-import { decodeControlCharacters, hostString, modeCode, type Tones } from './codec/hf-host.js';
+import {
+  decodeControlCharacters,
+  hostString,
+  modeCode,
+  type Tones,
+  type UnitStatus,
+} from './codec/hf-host.js';
+import { terminalCommand, type Menu } from './codec/hf-terminal.js';
 import type { DspcomSettings, READINGS } from './description/settings.js';
 import { HfHostPort } from './hf-host-port.js';
 import { HfTerminalPort } from './hf-terminal-port.js';
@@ -29,6 +36,10 @@ export const IDENTITIES = [
   { setting: 'mycall', command: 'ec', alias: 'QQ0QQQ' },
   { setting: 'selcal', command: 'es', alias: 'QQQQ' },
 ] as const;
+
+const SILENCE_ATTEMPTS = 3;
+/** By the status's mode, where it is not PACTOR's. */
+const QUIT_MENUS: Partial<Record<string, Menu>> = { rtty: 'R', fec: 'A', amtor: 'A' };
 
 /** What the engines and controls of one open unit share: a port for each dialect, and what is known. */
 export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [frame: Uint8Array] }> {
@@ -59,7 +70,7 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
     this.wire = new Wire(transport, clock);
     this.navigator = new Navigator(this.wire);
     this.host = new HfHostPort(this.wire, this.navigator);
-    this.terminal = new HfTerminalPort(this.wire);
+    this.terminal = new HfTerminalPort(this.wire, this.navigator);
     this.tnc = new TncPort(this.wire, this.navigator);
   }
 
@@ -101,17 +112,31 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
 
   /** Leaves the unit in HF host mode with no mode selected and nothing buffered, confirmed to be off the air. */
   async silenceHf(): Promise<void> {
-    const { host, navigator } = this;
-    for (const throughTerminal of [false, true, true]) {
-      // Host mode has no command that breaks a link. If a change of mode does not, terminal mode's QUIT will.
-      if (throughTerminal) await navigator.reach('hf-terminal');
+    const { host, navigator, wire } = this;
+    for (let attempt = 1; ; attempt++) {
       await navigator.reach('hf-host');
-      await host.tell('mm', modeCode('host')).catch(unlessRefused);
+      const { sending, linked, mode } = await this.deselect();
       await host.tell('bc');
-      const { sending, linked } = await host.status();
       if (!sending && !linked) return;
+      if (attempt === SILENCE_ATTEMPTS) break;
+      // Host mode has no command that breaks a link. Leaving terminal mode says QUIT, which the K and T menus lack.
+      await navigator.reach('hf-terminal');
+      await wire.converse(terminalCommand(QUIT_MENUS[mode] ?? 'P'));
     }
     throw new RigportError('timeout', 'the DSPCOM goes on transmitting although told to stop: switch it off');
+  }
+
+  /** In host mode: leaves whatever mode is selected. The manual lists `mm 0` in brackets, so it may do nothing. */
+  async deselect(): Promise<UnitStatus> {
+    const { host } = this;
+    await host.tell('mm', modeCode('host')).catch(unlessRefused);
+    const status = await host.status();
+    const { mode, standby, listen, sending, linked } = status;
+    if (mode === 'ready' && !(standby || listen || sending || linked)) return status;
+    if (sending && !linked && !mode.startsWith('cw')) await host.tell('er').catch(unlessRefused);
+    // Unlike `mm 0`, this is promised to clear status byte 1.
+    await host.tell('mp').catch(unlessRefused);
+    return host.status();
   }
 }
 

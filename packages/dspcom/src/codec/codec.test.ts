@@ -66,6 +66,17 @@ describe('HF terminal mode', () => {
     expect([showsValue('IDLETIME: 030', '30'), showsValue('IDLETIME: 130', '30')]).toEqual([true, false]);
   });
 
+  test.each([
+    ['CWID ON', '1', true],
+    ['CWID: aus', '0', true],
+    ['CWID OFF', '1', false],
+    ['ICOMADR $5E', '5E', true],
+    ['WRUCHAR $', '$', true],
+    ['WRUCHAR #', '$', false],
+  ])('%j shows the value %j: %s', (answer, value, shown) => {
+    expect(showsValue(answer, value)).toBe(shown);
+  });
+
   test("reads the manual's directory", () => {
     const screen = 'DKIBM           DKIBM       35         21.12.98  09:04:47\n\n19266bytes of free memory';
     expect(parseDirectory(screen)).toEqual({

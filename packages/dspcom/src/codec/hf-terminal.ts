@@ -7,7 +7,7 @@ export type Menu = (typeof MENUS)[number];
 export const MENU_PROMPT = /[KRAPT]>/;
 /** The manual's screen shots, as scanned, have `end:`. */
 export const MAILBOX_PROMPT = /(cmd|end): ?$/;
-/** The manual does not say what ends a message. These are the two customary marks. */
+/** A guess, since the manual does not say what ends a message. These are the two customary marks. */
 export const MESSAGE_ENDS = ['NNNN', '\x1a'] as const;
 
 export const terminalCommand = (text: string): string => ESC + text + CR;
@@ -19,16 +19,26 @@ export function withoutEcho(heard: string, typed: string): string {
   return rest.replace(/\r\n?/g, '\n').trim();
 }
 
-/** What follows a menu's prompt; `undefined` without one. Received text may come before it. */
+/**
+ * What follows a menu's prompt, with received text perhaps before it; or, if nothing follows, what leads up to it.
+ * `undefined` without a prompt.
+ */
 export function terminalAnswer(heard: string, command: string): string | undefined {
   const prompt = MENU_PROMPT.exec(heard);
   if (!prompt) return undefined;
-  return withoutEcho(heard.slice(prompt.index + prompt[0].length), command).replace(/\s*[KRAPT]>$/, '');
+  const rest = heard.slice(prompt.index + prompt[0].length);
+  if (rest.trim() === '') return withoutEcho(heard.slice(0, prompt.index), command);
+  return withoutEcho(rest, command).replace(/\s*[KRAPT]>$/, '');
 }
 
 /** The manual shows no answer's wording, so this looks for the value as a word of its own. */
 export function showsValue(answer: string, value: string): boolean {
-  const plain = (word: string) => word.replace(/^0+(?=.)/, '').toUpperCase();
+  const plain = (word: string) =>
+    word
+      .toUpperCase()
+      .replace(/^(ON|EIN)$/, '1')
+      .replace(/^(OFF|AUS)$/, '0')
+      .replace(/^\$?0*(?=.)/, '');
   return answer.split(/[\s:=]+/).some((word) => plain(word) === plain(value));
 }
 

@@ -1,5 +1,5 @@
 import { RigportError, type Alphabet } from '@rigport/core';
-import { decodeTones, encodeTones, hostString, modeCode, type UnitStatus } from '../codec/hf-host.js';
+import { decodeTones, encodeTones, hostString, type UnitStatus } from '../codec/hf-host.js';
 import { lineFault } from '../hf-host-port.js';
 import { restarted } from '../navigator.js';
 import type { Unit } from '../unit.js';
@@ -48,7 +48,7 @@ export abstract class HfEngine implements Engine {
 
   async leave(): Promise<void> {
     await this.buffers.receiveAll();
-    await this.unit.host.tell('mm', modeCode('host'));
+    await this.unit.deselect();
     await this.unit.identify('itself');
   }
 

@@ -111,7 +111,7 @@ export class PskEngine implements Engine, Keying {
   private async unsentBytes(): Promise<number> {
     const { terminal, navigator } = this.unit;
     const count = firstNumber(await terminal.say('BUFFER').catch(() => ''));
-    if (count !== undefined && terminal.menu === 'R') return count;
+    if (count !== undefined && (terminal.menu ?? 'R') === 'R') return count;
     if (count !== undefined) throw restarted();
     await navigator.resynchronise();
     throw lineFault('"BUFFER"');
