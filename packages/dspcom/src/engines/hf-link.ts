@@ -162,7 +162,7 @@ export class HfLinkEngine extends HfEngine implements Linking {
     if (unit.sender.inFlight.length > 0) await unit.host.tell('bc');
     // After a link the unit may be in standby whether we want that or not. If we do, the next caller may be there already.
     const { standby, linked } = await unit.host.status();
-    if (!unit.link.state.listening || !(standby || linked)) await this.select();
+    if (!unit.link.state.listening || !(standby || linked)) await this.refresh();
     unit.transmitting = false;
     unit.linkEnded(failure);
   }
