@@ -51,11 +51,18 @@ export class Mailbox {
       const opened = await wire.converse(`WRITE ${name}${CR}`);
       // Back at the prompt, the text would be taken as commands.
       if (MAILBOX_PROMPT.test(opened)) throw refusal(`store ${name}`, answerTo(opened, `WRITE ${name}`));
-      await wire.converse(body + CR, { answerMs: 0 });
+      // Line by line, since any line may be the unit's real end mark.
+      for (const [index, line] of body.split(CR).entries()) {
+        if (!MAILBOX_PROMPT.test(await wire.converse(line + CR, { answerMs: 0 }))) continue;
+        throw new RigportError('rejected', `the mailbox ended the message at line ${index + 1}`);
+      }
       for (const end of MESSAGE_ENDS) {
         if (MAILBOX_PROMPT.test(await wire.converse(end + CR))) return this.requireMessage(name);
       }
-      throw new RigportError('protocol', 'the mailbox takes neither NNNN nor Ctrl-Z as the end of a message');
+      throw new RigportError(
+        'timeout',
+        'the DSPCOM takes neither NNNN nor Ctrl-Z as the end of a message: switch it off and on',
+      );
     });
   }
 

@@ -46,7 +46,8 @@ export const ACTIONS = {
   'mail-list': { help: 'List the messages in the mailbox' },
   'mail-read': { help: 'Read a message', arguments: [MESSAGE_NAME] },
   'mail-write': {
-    help: 'Store a message',
+    help: 'Store a message. Its end mark is a guess; if that is wrong, the unit must be switched off and on',
+    dangerous: true,
     arguments: [MESSAGE_NAME, { name: 'text', type: 'string', maxLength: 2000, repeats: 400 }],
   },
   'mail-delete': { help: 'Delete a message', arguments: [MESSAGE_NAME] },
