@@ -18,6 +18,8 @@ export interface ConversationHost {
 
 /** A link while it is up: when text may be written, and when the disconnect may follow it. */
 export class Conversation implements Carrier {
+  fading = false;
+
   private readonly changeover?: Changeover;
   private blockBytes: number;
   private ending = false;
@@ -90,6 +92,7 @@ export class Conversation implements Carrier {
 
   private followFsk(state: (typeof FSK_STATES)[number] | undefined): void {
     this.idle = state === 'idle';
+    this.fading = state === 'error' || state === 'repeat request' || state === 'phasing';
     if (this.idle) this.changeover?.wentIdle();
     if (state === 'P-MODE 100') this.blockBytes = PACTOR_BLOCK_BYTES[100];
     if (state === 'P-MODE 200') this.blockBytes = PACTOR_BLOCK_BYTES[200];

@@ -155,6 +155,15 @@ describe('text', () => {
     expect(busyMs / (signals.at(-1).endMs - signals[0].endMs)).toBeGreaterThan(0.98);
   });
 
+  test('may stay in the input buffer for as long as its FEC block is repeated', async () => {
+    const { modem, run, seen } = await openModem(
+      { dataMode: 'pactor-fec', pactorFecRepeats: 40 },
+      { assemblesAhead: false },
+    );
+    await run(sendAll(modem), 400_000);
+    expect([seen.onAir, seen.logs]).toEqual([TEXT, []]);
+  });
+
   test('is copied only at the same speed, 45 and 45.45 being one', async () => {
     const { a, b, run } = await openPair({});
     await run(b.modem.settings.set('baud', 45.45));

@@ -74,6 +74,7 @@ export class Hal implements Device {
       status,
       setUp: () => this.setUp(),
       textDelayMs: () => this.transmitter.textDelayMs(),
+      mayBeSilent: () => this.transmitter.mayBeSilent(),
     }));
     const configuration = (this.configuration = new Configuration(session, context.log));
     const transmitter = (this.transmitter = new Transmitter(session, configuration, status, context));

@@ -144,6 +144,29 @@ describe('the driver follows', () => {
     expect(modem.status.state.transmitting).toBe(false);
   });
 
+  test('a P-MODE link through a fade that the modem reports only once', async () => {
+    const { modem, link, step, clock } = await scripted({ dataMode: 'pactor' }, { listening: true });
+    await step('', `802b ${K9CW} 807a 800e`);
+    const sent = modem.txData.send(Buffer.from('HI'));
+    await step('48 49', '807a 8003');
+    // The factory's 80 errors, of 1.25 s each.
+    await clock.advance(99_000);
+    await step('', '807a 8001 8031 48 49');
+    await sent;
+    expect(link.state.phase).toBe('connected');
+  });
+
+  test('a fade no longer than three minutes, if the modem says no more', async () => {
+    const { modem, step, run } = await scripted({ dataMode: 'pactor' }, { listening: true });
+    await step('', `802b ${K9CW} 807a 800e`);
+    const lost = expect(modem.txData.send(Buffer.from('HI'))).rejects.toThrow('sent nothing for 180000 ms');
+    await step('48 49', '807a 8003');
+    await run(lost, 181_000);
+    expect(await run(new Promise((resolve) => modem.status.on('close', resolve)), 30_000)).toMatchObject({
+      code: 'timeout',
+    });
+  });
+
   test('the speed of a P-MODE link with the size of what it writes', async () => {
     const { modem, step } = await scripted({ dataMode: 'pactor' }, { listening: true });
     await step('', `802b ${K9CW} 807a 8008 807a 800e`);

@@ -38,6 +38,8 @@ export interface SessionOwner {
   setUp(): Promise<void>;
   /** How long a command may have to wait behind the text that is inside the modem. */
   textDelayMs(): number;
+  /** The modem has a reason to say nothing for long, and the sender's own time limit is running. */
+  mayBeSilent(): boolean;
 }
 
 export interface RunOptions extends Pick<RequestOptions, 'priority' | 'signal'> {
@@ -231,7 +233,7 @@ export class Session extends EventEmitter<SessionEvents> {
     const { clock } = this.context;
     this.pollTimer = clock.after(POLL_MS, () => {
       this.schedulePoll();
-      const silent = clock.nowMs() - this.port.lastHeardMs > MAX_SILENCE_MS;
+      const silent = clock.nowMs() - this.port.lastHeardMs > MAX_SILENCE_MS && !this.owner.mayBeSilent();
       if (silent) this.hurry();
       // Behind text a poll would only wait, and echoes show that the modem is alive.
       if (silent || this.owner.textDelayMs() === 0) this.poll();

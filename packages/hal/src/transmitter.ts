@@ -33,6 +33,8 @@ export interface Carrier {
   readonly mode: HalMode;
   readonly acceptsData: boolean;
   readonly windowBytes: number;
+  /** The modem's last word was that blocks do not get through. It reports only a change (§3.5). */
+  readonly fading: boolean;
 }
 
 class WatchedSender extends TextSender {
@@ -131,6 +133,10 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
 
   textDelayMs(): number {
     return this.sender.inFlight.length > 0 ? this.stallMs() : 0;
+  }
+
+  mayBeSilent(): boolean {
+    return this.sender.inFlight.length > 0 && (this.carrier?.fading ?? true);
   }
 
   alphabet(): Alphabet | undefined {
