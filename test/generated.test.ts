@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
-import { actionUsage, capabilitiesOf, describeValue } from '@rigport/core';
+import { actionUsage, capabilitiesOf, describeValue, fullName } from '@rigport/core';
 import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
 import { CONFIG_SCHEMA } from '../packages/server/src/config/schema.js';
@@ -30,16 +30,7 @@ function section(title, head, rows) {
 }
 
 function reference(description) {
-  const {
-    model,
-    manufacturer,
-    name,
-    settings = {},
-    readings = {},
-    actions = {},
-    hamlib = {},
-    baudRates,
-  } = description;
+  const { model, settings = {}, readings = {}, actions = {}, hamlib = {}, baudRates } = description;
   const bound = {
     L: hamlib.levels,
     U: hamlib.functions,
@@ -62,7 +53,7 @@ function reference(description) {
   const marks = ({ dangerous, effects }) =>
     [effects?.includes('transmits') && 'transmits', dangerous && 'needs `unlock`'].filter(Boolean).join(', ');
   return [
-    `${NOTICE}\n\n# ${code(model)}: ${manufacturer} ${name}\n`,
+    `${NOTICE}\n\n# ${code(model)}: ${fullName(description)}\n`,
     `Capabilities: ${capabilitiesOf(description).map(code).join(', ')}. Line speeds: ${baudRates.join(', ')} baud.`,
     `A unit may turn out to have less; [its page](../devices/${model}.md) explains the rest.\n`,
     section(

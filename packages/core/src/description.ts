@@ -65,7 +65,7 @@ export interface Description {
   /** What users type after `-m`. */
   readonly model: string;
   readonly hamlibNumber?: number;
-  readonly manufacturer: string;
+  readonly manufacturer?: string;
   readonly name: string;
   readonly role: 'radio' | 'modem';
   /** The best that the driver has been held against. */
@@ -82,6 +82,10 @@ export interface Description {
   readonly readings?: ReadingTable;
   readonly actions?: ActionTable;
   readonly hamlib?: HamlibBindings;
+}
+
+export function fullName({ manufacturer, name }: Description): string {
+  return manufacturer ? `${manufacturer} ${name}` : name;
 }
 
 export function capabilitiesOf(description: Description): CapabilityName[] {

@@ -6,8 +6,6 @@ export const LINE: LineSettings = { baudRate: 9600, dataBits: 8, parity: 'none',
 
 export const description: Description = {
   model: 'dspcom',
-  // The manual names none.
-  manufacturer: 'Unknown',
   name: 'DSPCOM',
   role: 'modem',
   evidence: 'simulator',

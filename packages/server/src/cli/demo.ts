@@ -1,4 +1,4 @@
-import { ignore } from '@rigport/core';
+import { fullName, ignore } from '@rigport/core';
 import type { InferredOptionTypes } from 'yargs';
 import { RIGCTLD_PORT, type ServedStationConfig } from '../daemon/config.js';
 import { DEMO_STATIONS, findPlugin } from '../plugins.js';
@@ -47,7 +47,7 @@ export async function demo(flags: InferredOptionTypes<typeof LISTEN_FLAGS> & Log
   const [first, second] = stations.map(({ ports }) => ports);
   const rows = stations.map(({ station, ports }) => [
     `  ${station.name}`,
-    station.slots.map(({ description }) => `${description.manufacturer} ${description.name}`).join(' + '),
+    station.slots.map(({ description }) => fullName(description)).join(' + '),
     `rigctld ${ports.rigctld ?? ''}`,
     `text ${ports.text ?? ''}`,
   ]);

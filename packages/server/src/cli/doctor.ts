@@ -1,5 +1,6 @@
 import {
   connect,
+  fullName,
   hex,
   isRigportError,
   lineSettings,
@@ -80,7 +81,7 @@ function advice(
 function findings({ description, status }: Device): string[] {
   const { identity, tuning, mode } = status.state;
   const facts = [identity, tuning && `${tuning.receiveHz} Hz`, mode?.name].filter(Boolean).join(', ');
-  return [`It answers: ${description.manufacturer} ${description.name}${facts && ` (${facts})`}.`];
+  return [`It answers: ${fullName(description)}${facts && ` (${facts})`}.`];
 }
 
 /** Opens the device without its settings. Opening never transmits. */

@@ -1,4 +1,4 @@
-import { actionUsage, describeValue, type Description, type SettingSpec } from '@rigport/core';
+import { actionUsage, describeValue, fullName, type Description, type SettingSpec } from '@rigport/core';
 import { GUARD_SETTINGS } from '../station/config.js';
 import { deviceSettings } from '../station/own-controls.js';
 import { table } from './output.js';
@@ -8,12 +8,12 @@ const EVIDENCE = { manual: 'its manual', simulator: 'a simulator', hardware: 'ha
 export function listModels(descriptions: readonly Description[]): string[] {
   return table([
     ['Model', 'Hamlib', 'Role', 'Device', 'Tested against'],
-    ...descriptions.map(({ model, hamlibNumber, role, manufacturer, name, evidence }) => [
-      model,
-      hamlibNumber?.toString() ?? '',
-      role,
-      `${manufacturer} ${name}`,
-      EVIDENCE[evidence],
+    ...descriptions.map((description) => [
+      description.model,
+      description.hamlibNumber?.toString() ?? '',
+      description.role,
+      fullName(description),
+      EVIDENCE[description.evidence],
     ]),
   ]);
 }

@@ -10,7 +10,7 @@ const TEXT = { type: 'string' };
 const TABLE = { type: 'object', additionalProperties: { type: 'object' } };
 const DESCRIPTION_SCHEMA = {
   type: 'object',
-  required: ['model', 'manufacturer', 'name', 'role', 'evidence', 'line', 'baudRates', 'capabilities'],
+  required: ['model', 'name', 'role', 'evidence', 'line', 'baudRates', 'capabilities'],
   properties: {
     model: { type: 'string', pattern: '^[a-z][a-z0-9-]*$' },
     manufacturer: TEXT,

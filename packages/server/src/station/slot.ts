@@ -2,6 +2,7 @@ import {
   connect,
   deferred,
   EventEmitter,
+  fullName,
   ignore,
   lineSettings,
   openPort,
@@ -157,7 +158,7 @@ export class Slot extends EventEmitter<SlotEvents> {
       this.device = device;
       this.away = undefined;
       this.everOpened = true;
-      log('info', `${device.description.manufacturer} ${device.description.name} is online`);
+      log('info', `${fullName(device.description)} is online`);
       this.emit('open', device);
       this.emit('change');
     } catch (error) {

@@ -20,7 +20,7 @@ export function dumpCaps(station: Station): string[] {
   return [
     `Caps dump for model: ${modelNumber(station)}`,
     `Model name:\t${each(({ name }) => name)}`,
-    `Mfg name:\t${each(({ manufacturer }) => manufacturer)}`,
+    `Mfg name:\t${each(({ manufacturer = 'Unknown' }) => manufacturer)}`,
     `Backend version:\trigport ${VERSION}`,
     'Backend copyright:\tMIT',
     `Backend status:\t${each(({ evidence }) => EVIDENCE[evidence])}`,

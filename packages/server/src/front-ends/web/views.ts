@@ -1,4 +1,4 @@
-import { parsePath } from '@rigport/core';
+import { fullName, parsePath } from '@rigport/core';
 import type { Layout, State } from '@rigport/panel';
 import { VIA_MODEM } from '../../station/config.js';
 import type { Station } from '../../station/station.js';
@@ -43,8 +43,8 @@ export function stateOf(station: Station): State {
     ...status,
     secondsLeft: guard.secondsLeft === undefined ? null : Math.ceil(guard.secondsLeft),
     devices: status.devices.map((device, index) => {
-      const { manufacturer = '', name = '' } = slots[index]?.description ?? {};
-      return { ...device, title: `${manufacturer} ${name}` };
+      const slot = slots[index];
+      return { ...device, title: slot ? fullName(slot.description) : device.model };
     }),
     clients: Array.from(clients, ({ name }) => name),
     // What an absent device held is not a live value.

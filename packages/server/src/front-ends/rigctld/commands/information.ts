@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { RigportError } from '@rigport/core';
+import { fullName, RigportError } from '@rigport/core';
 import type { Station } from '../../../station/station.js';
 import { VERSION } from '../../../version.js';
 import { parseSwitch, parseVfo, VFO_CHOICES } from '../arguments.js';
@@ -9,9 +9,7 @@ import { dumpState } from '../dump-state.js';
 import { readFrequency, readMode } from './dial.js';
 
 function rigName(station: Station): string {
-  return station.slots
-    .map(({ description }) => `${description.manufacturer} ${description.name}`)
-    .join(' + ');
+  return station.slots.map(({ description }) => fullName(description)).join(' + ');
 }
 
 function rigInfo(station: Station): string[] {
