@@ -62,3 +62,7 @@ export async function linkedPair(dataMode, variant = {}, settings = {}) {
   await pair.clock.until(() => pair.b.modem.link.state.phase === 'connected');
   return pair;
 }
+
+export const TEXT = 'CQ CQ DE K9CW 599 K\r\n';
+export const sendAll = ({ txData }, text = TEXT) =>
+  Promise.all([txData.send(Buffer.from(text)), txData.drain()]);

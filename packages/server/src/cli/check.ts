@@ -1,11 +1,13 @@
 import { listeners } from '../daemon/config.js';
 import { loadConfig } from '../config/load.js';
-import { printable } from './log.js';
+import { printable, stderrLog } from './log.js';
 import { print } from './output.js';
 
 /** Says what a configuration file means, without opening a port. */
 export async function check(filePath: string): Promise<void> {
-  const { stations } = await loadConfig(filePath);
+  const { stations } = await loadConfig(filePath, {
+    log: stderrLog({ verbose: 0, 'debug-time-stamps': false }),
+  });
   const lines = stations.flatMap(({ name, radio, modem, listen, transmit = {} }) => [
     `station ${name}`,
     ...Object.entries({ radio, modem }).flatMap(([role, device]) => {

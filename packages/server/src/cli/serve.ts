@@ -10,6 +10,7 @@ import { Station } from '../station/station.js';
 import { STATION_FLAGS, type DEVICE_FLAGS, type LogFlags, type SERVE_FLAGS } from './flags.js';
 import { closeOnExit } from './lifetime.js';
 import { listControls, listModels } from './listings.js';
+import { stderrLog } from './log.js';
 import { print } from './output.js';
 import { withRecording } from './recording.js';
 
@@ -56,7 +57,7 @@ export function stationFromFlags(plugin: Plugin, flags: DeviceFlags): StationCon
 
 export async function configFromFile(
   filePath: string,
-  flags: Readonly<Record<string, unknown>>,
+  flags: LogFlags & Readonly<Record<string, unknown>>,
 ): Promise<DaemonConfig> {
   const clashing = Object.keys(STATION_FLAGS).find((name) => flags[name] !== undefined);
   if (clashing)
@@ -64,7 +65,7 @@ export async function configFromFile(
       'invalid-config',
       `--${clashing} can't be combined with --config; put it in the file`,
     );
-  return (await import('../config/load.js')).loadConfig(filePath);
+  return (await import('../config/load.js')).loadConfig(filePath, { log: stderrLog(flags) });
 }
 
 /** The command without a subcommand, which takes rigctld's flags. */

@@ -8,9 +8,9 @@ import { loadConfig } from './load.js';
 const folder = mkdtempSync(join(tmpdir(), 'rigport-config-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-function load(content) {
+function load(content, options?) {
   writeFileSync(join(folder, 'station.yaml'), content);
-  return loadConfig(join(folder, 'station.yaml'));
+  return loadConfig(join(folder, 'station.yaml'), options);
 }
 
 const CLEAN = `allow: [192.168.1.0/24]
@@ -69,6 +69,20 @@ test.each([
   ],
 ])('%s reads like a clean file', async (_how, content) => {
   expect(await load(content)).toEqual(await load(CLEAN));
+});
+
+test('only the lines that are not UTF-8 are guessed at, with a warning unless they are comments', async () => {
+  const warnings = [];
+  const pieces = [
+    Buffer.from('# G\xe5rd\n', 'latin1'),
+    Buffer.from(CLEAN),
+    Buffer.from('    macros: { hi: H\xe4 }\n', 'latin1'),
+  ];
+  const { stations } = await load(Buffer.concat(pieces), {
+    log: (_level, message) => warnings.push(message),
+  });
+  expect(stations[0]).toMatchObject({ name: 'Bjørn’s', macros: { hi: 'Hä' } });
+  expect(warnings).toEqual([expect.stringMatching(/station.yaml:14: not UTF-8, so read as Windows-1252/)]);
 });
 
 test('JSON works, and the name and port have defaults', async () => {

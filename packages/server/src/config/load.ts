@@ -7,6 +7,7 @@ import {
   RigportError,
   systemCode,
   toRigportError,
+  type Log,
   type Plugin,
   type SettingTable,
 } from '@rigport/core';
@@ -155,7 +156,7 @@ class Reader {
 }
 
 /** Reads and checks a configuration file. Its errors name the line and the key. No port is opened. */
-export async function loadConfig(filePath: string): Promise<DaemonConfig> {
+export async function loadConfig(filePath: string, { log }: { log?: Log } = {}): Promise<DaemonConfig> {
   let bytes: Buffer;
   try {
     if ((await stat(filePath)).size > MAX_FILE_BYTES) throw new Error(`it is over ${MAX_FILE_BYTES} bytes`);
@@ -164,5 +165,11 @@ export async function loadConfig(filePath: string): Promise<DaemonConfig> {
     const reason = READ_FAILURES[systemCode(cause) ?? ''] ?? toRigportError(cause).message;
     throw new RigportError('invalid-config', `cannot read ${filePath}: ${reason}`, { cause });
   }
-  return new Reader(new ConfigDocument(filePath, decodeFile(bytes))).read(filePath);
+  const text = decodeFile(bytes, (line) =>
+    log?.(
+      'warn',
+      `${filePath}:${line}: not UTF-8, so read as Windows-1252; save the file as UTF-8 if that is wrong`,
+    ),
+  );
+  return new Reader(new ConfigDocument(filePath, text)).read(filePath);
 }
