@@ -162,3 +162,14 @@ test.each(['pactor', 'clover'])('a last byte lost on its way to a %s link is rep
   a.bench.line.inject({ direction: 'toDevice', kind: 'drop', byte: 0x48 });
   await expect(run(a.modem.txData.send(Buffer.from(TEXT)), 50_000)).rejects.toThrow('check the cable');
 });
+
+test('a doubled echo never passes a character that is then cut off as sent', async () => {
+  const { bench, modem, seen, run, clock } = await openModem();
+  let confirmed = '';
+  modem.txData.on('sent', (bytes) => (confirmed += Buffer.from(bytes).toString()));
+  const sending = Promise.all([modem.txData.send(Buffer.from('CQ')), modem.txData.drain()]);
+  await clock.until(() => confirmed === 'C');
+  bench.line.inject({ direction: 'toHost', kind: 'double' });
+  await expect(run(sending)).rejects.toMatchObject({ code: 'protocol' });
+  expect([confirmed, seen.onAir]).toEqual(['C', 'C']);
+});

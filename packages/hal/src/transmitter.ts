@@ -256,11 +256,13 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   /** An echo that differs from what was written is the only sign of a byte lost or changed on the line. */
   private takeEcho(bytes: Uint8Array): void {
     if (this.stopping || this.session.state !== 'ready') return;
-    if (this.endTail()) this.sender.confirm(1);
-    const { inFlight } = this.sender;
+    const inFlight = this.sender.inFlight.subarray(this.tail ? 1 : 0);
     // The modem may echo its own answer to "who are you".
     if (inFlight.length === 0 && this.carrier && this.configuration.wanted.wru) return;
-    if (bytes.every((byte, index) => byte === inFlight[index])) return this.confirm(bytes.length);
+    if (bytes.every((byte, index) => byte === inFlight[index])) {
+      if (this.endTail()) this.sender.confirm(1);
+      return this.confirm(bytes.length);
+    }
     this.session.distrust(
       new RigportError('protocol', 'the modem sent other text than it was given; check the cable'),
     );

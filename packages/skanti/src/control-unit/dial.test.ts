@@ -84,8 +84,9 @@ describe('frequency', () => {
   test('the right frequency results under any two faults', async () => {
     const { bench, radio, run, sim } = await idleRadio();
     for (const [first, second] of faults.flatMap((a) => faults.map((b) => [a, b]))) {
-      // A doubled character and a dropped one give the right number of ACKs: nothing on the line reveals that.
-      if ([first.kind, second.kind].sort().join() === 'double,drop') continue;
+      // A character that is doubled and loses one of its ACKs leaves no sign on the line.
+      const pair = [first, second].map(({ kind, direction }) => `${kind} ${direction}`).sort();
+      if (pair.join() === 'double toDevice,drop toHost') continue;
       for (let skip = 0; skip < 21; skip++) {
         bench.line.inject({ ...first, skip: skip % 7 });
         bench.line.inject({ ...second, skip: (skip % 7) + Math.floor(skip / 7) });

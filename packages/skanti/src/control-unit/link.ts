@@ -14,6 +14,7 @@ import {
 import { ACK, CAN, DLE, KEY, NAK } from './codec.js';
 
 const MAX_REPEATS = 3;
+const TIMELY_ON_A_PACED_LINE = 4;
 /** The manual's allowance for the radio to begin its answer (§5.2.7). */
 const RADIO_DELAY_MS = 10;
 /** Ours, for a USB adapter, a serial server or a busy host. */
@@ -86,6 +87,7 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
   /** Signs that verdicts may be running one ahead of our characters, and proofs that they were. */
   private doubts = 0;
   private surplusVerdicts = 0;
+  private timelyInARow = 0;
 
   constructor(
     private readonly transport: Transport,
@@ -228,9 +230,19 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
     } catch (error) {
       throw error instanceof RigportError && error.code === 'timeout' ? unanswered() : error;
     } finally {
-      // The round trip takes two characters' time, so a quicker verdict was meant for an earlier character.
-      if (this.clock.nowMs() - sentAtMs < 1.5 * this.characterMs) this.doubts++;
+      this.timeVerdict(this.clock.nowMs() - sentAtMs);
     }
+  }
+
+  /** On a paced line the round trip takes two characters' time, so a quicker verdict was meant for an earlier character. */
+  private timeVerdict(delayMs: number): void {
+    if (delayMs >= 1.5 * this.characterMs) {
+      this.timelyInARow++;
+      return;
+    }
+    this.doubts++;
+    if (this.timelyInARow >= TIMELY_ON_A_PACED_LINE) this.surplusVerdicts++;
+    this.timelyInARow = 0;
   }
 
   private receive(character: string): void {
