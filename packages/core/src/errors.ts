@@ -41,6 +41,13 @@ export function isRigportError(error: unknown, code?: ErrorCode): error is Rigpo
   return code === undefined || error.code === code;
 }
 
+/** For `catch`: lets errors with these codes pass as `undefined`. */
+export function tolerating(...codes: ErrorCode[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!codes.some((code) => isRigportError(error, code))) throw error;
+  };
+}
+
 export function toRigportError(error: unknown, code: ErrorCode = 'internal'): RigportError {
   if (isRigportError(error)) return error;
   return new RigportError(code, error instanceof Error ? error.message : String(error), { cause: error });

@@ -3,7 +3,7 @@ import { dspcom } from './index.js';
 import { Controller } from './simulator/controller.js';
 
 /** The opposite of every default that the driver can live with. */
-export const OTHER_READINGS = {
+const OTHER_READINGS = {
   powerUpMode: 0,
   crAfterAck: true,
   statusInHex: true,

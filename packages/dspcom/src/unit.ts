@@ -2,6 +2,7 @@ import {
   EventEmitter,
   RigportError,
   StatusReporter,
+  tolerating,
   type Clock,
   type Json,
   type Log,
@@ -129,18 +130,13 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
   /** In host mode: leaves whatever mode is selected. The manual lists `mm 0` in brackets, so it may do nothing. */
   async deselect(): Promise<UnitStatus> {
     const { host } = this;
-    await host.tell('mm', modeCode('host')).catch(unlessRefused);
+    await host.tell('mm', modeCode('host')).catch(tolerating('rejected'));
     const status = await host.status();
     const { mode, standby, listen, sending, linked } = status;
     if (mode === 'ready' && !(standby || listen || sending || linked)) return status;
-    if (sending && !linked && !mode.startsWith('cw')) await host.tell('er').catch(unlessRefused);
+    if (sending && !linked && !mode.startsWith('cw')) await host.tell('er').catch(tolerating('rejected'));
     // Unlike `mm 0`, this is promised to clear status byte 1.
-    await host.tell('mp').catch(unlessRefused);
+    await host.tell('mp').catch(tolerating('rejected'));
     return host.status();
   }
-}
-
-/** For `catch`, where a refusal is an acceptable answer. */
-export function unlessRefused(error: unknown): void {
-  if (!(error instanceof RigportError && error.code === 'rejected')) throw error;
 }

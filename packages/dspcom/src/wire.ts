@@ -9,7 +9,7 @@ import {
 import { toBytes, toText } from './codec/bytes.js';
 import { LINE } from './description/index.js';
 
-export const ANSWER_MS = 400;
+const ANSWER_MS = 400;
 /** Terminal output has no end mark: it has ended after this much silence. */
 const QUIET_MS = 60;
 const LONGEST_REPLY_BYTES = 260;

@@ -39,7 +39,7 @@ export async function openModem(settings = {}, variant = {}, { unlock, ...option
   return { bench, modem, seen, clock, simulator, run, keyed: () => simulator.observe().transmitting };
 }
 
-export const CALLS = [
+const CALLS = [
   { mycall: 'K9CW', selcal: 'KKCW' },
   { mycall: 'K9GWT', selcal: 'KGWT' },
 ];

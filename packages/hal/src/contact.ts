@@ -1,8 +1,8 @@
-import { RigportError } from '@rigport/core';
+import { RigportError, tolerating } from '@rigport/core';
 import { AT_SHOW, AT_SUMMARY_END } from './at-commands.js';
 import { encodeCommand } from './codec.js';
 import { RESET_BAUD_RATE } from './commands.js';
-import { tolerating, type Port } from './port.js';
+import type { Port } from './port.js';
 import { DECODERS, SELF_TEST_PASSED } from './readings.js';
 
 export const BOOT_MS = 5000;

@@ -1,4 +1,4 @@
-import { ignore, RigportError, type ActionHandlers, type StatusReporter } from '@rigport/core';
+import { ignore, RigportError, tolerating, type ActionHandlers, type StatusReporter } from '@rigport/core';
 import { EEPROM_BYTES, TEST_SIGNALS, type AT_ACTIONS, type HalActions } from './actions.js';
 import { AT_SHOW, AT_SUMMARY_END, atSetCommand, parseAtSummary } from './at-commands.js';
 import { requireSetting } from './calls.js';
@@ -7,7 +7,6 @@ import { RESET_BAUD_RATE, type CommandName } from './commands.js';
 import type { Configuration } from './configuration.js';
 import { BOOT_MS } from './contact.js';
 import type { ArqLink } from './link.js';
-import { tolerating } from './port.js';
 import type { Session } from './session.js';
 import type { Transmitter } from './transmitter.js';
 

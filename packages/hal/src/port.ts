@@ -1,10 +1,10 @@
 import {
   EventEmitter,
   hex,
-  isRigportError,
   Replies,
   RigportError,
   sleep,
+  tolerating,
   type Clock,
   type Log,
   type Transport,
@@ -32,13 +32,6 @@ type PortEvents = Record<Stream, [bytes: Uint8Array]> & {
   /** The modem has changed its state without being asked to. */
   upset: [error: RigportError];
 };
-
-/** For `catch`: lets errors with these codes pass as `undefined`. */
-export const tolerating =
-  (...codes: RigportError['code'][]) =>
-  (error: unknown): undefined => {
-    if (!codes.some((code) => isRigportError(error, code))) throw error;
-  };
 
 /** The primary serial port: commands with their replies, and the three streams of data. */
 export class Port extends EventEmitter<PortEvents> {

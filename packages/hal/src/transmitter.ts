@@ -4,6 +4,7 @@ import {
   RigportError,
   sleep,
   TextSender,
+  tolerating,
   type Alphabet,
   type Clock,
   type Log,
@@ -15,7 +16,6 @@ import { encodeData, isRefusal, textWords } from './codec.js';
 import type { CommandName } from './commands.js';
 import type { Configuration } from './configuration.js';
 import { alphabetOf, isLinkMode, isRtty, MODES, PACTOR_BLOCK_BYTES, type HalMode } from './modes.js';
-import { tolerating } from './port.js';
 import { FSK_STATES, type Leds } from './readings.js';
 import { PROMPT_MS, type Session } from './session.js';
 

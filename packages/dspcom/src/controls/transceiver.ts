@@ -1,9 +1,9 @@
-import { fitTuning, RigportError, type Frequency, type Tuning } from '@rigport/core';
+import { fitTuning, RigportError, tolerating, type Frequency, type Tuning } from '@rigport/core';
 import { decodeTransceiver, hostString } from '../codec/hf-host.js';
 import { FREQUENCY } from '../description/index.js';
 import { lineFault } from '../hf-host-port.js';
 import type { Session } from '../session.js';
-import { unlessRefused, type Unit } from '../unit.js';
+import type { Unit } from '../unit.js';
 
 /** The unit asks the radio, over a slow line. */
 const RADIO_MS = 2000;
@@ -95,7 +95,7 @@ export class Transceiver implements Frequency {
     const { host } = this.unit;
     const body = await host
       .ask(name, argument ? 'ack' : 'string', { argument, answerMs: RADIO_MS })
-      .catch(unlessRefused);
+      .catch(tolerating('rejected'));
     const { fault } = await host.status();
     if (fault?.topic === 'transceiver') {
       await host.tell('sc');

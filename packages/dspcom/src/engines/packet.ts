@@ -1,10 +1,10 @@
-import { RigportError } from '@rigport/core';
+import { RigportError, tolerating } from '@rigport/core';
 import { encodeFrame, isPacketCall, isUi, requireSendable, type Ax25Frame } from '../codec/ax25.js';
 import { parseMonitored } from '../codec/monitor.js';
 import { commandFrame, POLL_CHANNEL, UNCONNECTED_CHANNEL, waitingChannels } from '../codec/packet-host.js';
 import { firmwareCommand, speedCommand, type PacketMode } from '../codec/packet-terminal.js';
 import { lineFault } from '../hf-host-port.js';
-import { unlessRefused, type Unit } from '../unit.js';
+import type { Unit } from '../unit.js';
 import { BUSY_POLL_MS, type Engine, type Framing } from './engine.js';
 import { LINK_CHANNEL, PacketLink } from './packet-link.js';
 import { knownParameters, PACKET_PARAMETERS } from './packet-parameters.js';
@@ -112,7 +112,7 @@ export class PacketEngine implements Engine, Framing {
   async silence(): Promise<void> {
     const { navigator, tnc, wire } = this.unit;
     await navigator.reach('packet-host', this.mode);
-    await tnc.set('X', 0).catch(unlessRefused);
+    await tnc.set('X', 0).catch(tolerating('rejected'));
     await wire.converse(commandFrame(UNCONNECTED_CHANNEL, 'QRES'), { answerMs: 0 });
     await navigator.awaitRestart();
     this.unsent = [];

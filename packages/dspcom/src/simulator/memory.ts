@@ -1,7 +1,7 @@
 export type Family = 'rtty' | 'amtor' | 'pactor';
 
 /** The parameters as the EPROM has them. */
-export function factoryParameters(powerUpMode: number) {
+function factoryParameters(powerUpMode: number) {
   return {
     powerUpMode,
     mycall: '',

@@ -1,9 +1,16 @@
-import { characterMs, ignore, isRigportError, RigportError, type CommandContext } from '@rigport/core';
+import {
+  characterMs,
+  ignore,
+  isRigportError,
+  RigportError,
+  tolerating,
+  type CommandContext,
+} from '@rigport/core';
 import { encodeCommand } from '../codec.js';
 import { rateCode, RESET_BAUD_RATE } from '../commands.js';
 import { inAtMode, isDsp4100, makeContact, restart } from '../contact.js';
 import { description } from '../description.js';
-import { tolerating, type Port } from '../port.js';
+import type { Port } from '../port.js';
 import { DECODERS, SELF_TEST_PASSED } from '../readings.js';
 import type { Firmware } from './files.js';
 

@@ -55,7 +55,7 @@ const STRINGS: Readonly<Record<number, RegExp>> = {
 export const MAX_STRING_WORDS = 80;
 const inString = (word: number) => word >= 0x20 && word <= 0x7a && word !== 0x60;
 
-export const takesString = (code: number): boolean => code in STRINGS;
+const takesString = (code: number): boolean => code in STRINGS;
 export const stringOf = (words: readonly number[]): string => String.fromCharCode(...words.slice(0, -1));
 
 /** @param early lets a string end with any word that can't be part of one, not only with its null */

@@ -24,7 +24,7 @@ export class Refusal extends Error {
   }
 }
 export const INVALID = 1;
-export const REJECTED = 9;
+const REJECTED = 9;
 export const NOT_AVAILABLE = 11;
 
 export interface Vfo {

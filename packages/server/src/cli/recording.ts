@@ -13,7 +13,7 @@ import type { StationConfig } from '../station/config.js';
 import type { LogFlags } from './flags.js';
 import { stderrLog, wireTrace } from './log.js';
 
-export const MAX_TRACE_BYTES = 100 * 1024 * 1024;
+const MAX_TRACE_BYTES = 100 * 1024 * 1024;
 const ROLES = ['radio', 'modem'] as const;
 
 type Recorder = (entry: DistributiveOmit<TraceEntry, 'ms'>) => void;

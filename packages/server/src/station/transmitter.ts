@@ -2,9 +2,9 @@ import {
   describeRanges,
   ignore,
   inRanges,
-  isRigportError,
   requireTransmittable,
   RigportError,
+  tolerating,
   transmitFrequencyHz,
   type Device,
   type Tuning,
@@ -60,9 +60,7 @@ export class Transmitter {
       await device.ptt?.set(true);
     });
     // Being overtaken by an unkey leaves things as asked.
-    return keyed.catch((error: unknown) => {
-      if (!isRigportError(error, 'cancelled')) throw error;
-    });
+    return keyed.catch(tolerating('cancelled'));
   }
 
   /** Runs something that transmits, after every earlier write. Throws at once if it can be seen to be forbidden. */

@@ -1,7 +1,7 @@
 import { entryOf, requireEntry, RigportError, type ModeSelection, type ModeSpec } from '@rigport/core';
 
 /** The true widths depend on the filters fitted. These are labels, by which Hamlib's clients choose among the four. */
-export const FILTER_WIDTHS_HZ = { wide: 6000, intermediate: 2400, narrow: 500, veryNarrow: 250 } as const;
+const FILTER_WIDTHS_HZ = { wide: 6000, intermediate: 2400, narrow: 500, veryNarrow: 250 } as const;
 export type Filter = keyof typeof FILTER_WIDTHS_HZ;
 
 export type Emission = 'usb' | 'lsb' | 'r3e' | 'am' | 'telex' | 'cw' | 'mcw';

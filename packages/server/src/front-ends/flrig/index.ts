@@ -6,7 +6,7 @@ import { METHODS } from './methods.js';
 import { Visits } from './visits.js';
 import { formatFault, formatResult, parseCall } from './xml-rpc.js';
 
-export const MAX_REQUEST_BYTES = 64 * 1024;
+const MAX_REQUEST_BYTES = 64 * 1024;
 
 function respond(response: ServerResponse, status: number, body: string): void {
   const kind =
