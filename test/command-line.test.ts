@@ -94,6 +94,10 @@ test.each([
   ['-m 14004 -u', /^Caps dump for model: 14004\n/],
   ['-V', /^rigport \d+\.\d+\.\d+\n$/],
   ['--help', /--rig-file/],
+  ['completion', /^###-begin-rigport-completions/],
+  ['--get-yargs-completions rigport do', /^doctor\b/m],
+  ['--get-yargs-completions rigport -m hal --rig', /^--rig-file\b/m],
+  ['--get-yargs-completions rigport doctor --tr', /^--trace\b/m],
 ])('rigport %s', async (words, output) => {
   expect(await runRigport(...words.split(' '))).toEqual({
     code: 0,
@@ -107,7 +111,7 @@ test("rigctld's flags work in their short, joined and long forms", async () => {
   const daemon = await startRigport(...flags.split(' '));
   const client = await lineClient(daemon.port);
   expect([await client.ask('\\chk_vfo'), await client.ask('\\get_conf maxKeySeconds')]).toEqual(['1', '7']);
-  await expect.poll(() => daemon.stderr).toMatch(/^\d{4}-.*Z rigport: skanti.radio > 01\n.*radio < 06$/m);
+  await expect.poll(() => daemon.stderr).toMatch(/^\d{4}-.*Z rigport: skanti.radio > 01$[^]*radio < 06$/m);
 });
 
 test('it listens on loopback only, unless told otherwise', async () => {

@@ -63,13 +63,13 @@ async function speaksAt(port: Port): Promise<boolean> {
 }
 
 /** Resolves with the faults of the self-test. */
-export async function restart(port: Port): Promise<string[]> {
+export async function restart(port: Port, isRepeat = false): Promise<string[]> {
   const deadlineMs = port.clock.nowMs() + BOOT_MS;
   const booted = port.expect('restart', BOOT_MS, ({ name }) => name === 'hardwareReset');
   await port.write(encodeCommand('hardwareReset'));
   await port.setBaudRate(RESET_BAUD_RATE);
   // A modem whose self-test fails may not announce itself.
-  await booted.catch(unanswered);
+  const announced = await booted.catch(unanswered);
   port.resynchronise();
   const selfTest = () => port.ask('selfTest', [], QUICK_REPLY_MS).catch(unanswered);
   let status = await selfTest();
@@ -77,6 +77,8 @@ export async function restart(port: Port): Promise<string[]> {
   while (!status && port.clock.nowMs() < deadlineMs) status = await selfTest();
   // Bad news is asked for twice, since it may be the line's doing.
   if (status && status[0] !== SELF_TEST_PASSED) status = await selfTest();
+  // A damaged reset resets nothing, and its remains wait in the modem as text.
+  if (status?.[0] === SELF_TEST_PASSED && !announced && !isRepeat) return restart(port, true);
   if (status) return DECODERS.selfTest(status).faults;
   throw new RigportError(
     'timeout',

@@ -173,3 +173,12 @@ test('a doubled echo never passes a character that is then cut off as sent', asy
   await expect(run(sending)).rejects.toMatchObject({ code: 'protocol' });
   expect([confirmed, seen.onAir]).toEqual(['C', 'C']);
 });
+
+test.each(FAULTS)('opening never leaves text behind that keys the modem, after %j', async (fault) => {
+  for (const skip of places(24)) {
+    const bench = newBench();
+    bench.line.inject({ ...fault, skip });
+    await bench.open();
+    expect(bench.simulator.observe().transmitting, `at byte ${skip}`).toBe(false);
+  }
+});

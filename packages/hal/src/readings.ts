@@ -1,5 +1,5 @@
 import { hex, type ReadingTable } from '@rigport/core';
-import { wordsText } from './codec.js';
+import { wordsText, type Message } from './codec.js';
 import type { CommandName } from './commands.js';
 import {
   CODE_BLOCK_BYTES,
@@ -225,3 +225,8 @@ export const READINGS = {
   ...COMMON_READINGS,
   secondaryInputs: { help: 'Break, RTS and the control input of the secondary port' },
 } as const satisfies ReadingTable & Record<keyof HalReadings, unknown>;
+
+/** Unasked, this means that a command lost its prefix: the rest is text, and text keys RTTY. */
+export function reportsRttyKeyUp({ name, words: [state = 0] }: Message): boolean {
+  return name === 'fskState' && FSK_STATES[state] === 'RTTY transmit';
+}

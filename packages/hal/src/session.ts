@@ -14,7 +14,7 @@ import {
 import { commandNamed, rateCode, RESET_BAUD_RATE, type CommandName, type Engine } from './commands.js';
 import { inAtMode, makeContact } from './contact.js';
 import { Port, REPLY_MS } from './port.js';
-import { DECODERS, type Leds } from './readings.js';
+import { DECODERS, reportsRttyKeyUp, type Leds } from './readings.js';
 
 export const PROMPT_MS = 500;
 const POLL_MS = 2000;
@@ -67,6 +67,7 @@ export class Session extends EventEmitter<SessionEvents> {
   private hurryTimer?: Timer;
   private hurried = false;
   private commandUnderWay = false;
+  private keyedSinceReset = false;
 
   constructor(
     private readonly transport: Transport,
@@ -77,6 +78,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.port = new Port(transport, context.clock, context.log, context.baudRate);
     this.queue = new RequestQueue(context.clock);
     this.port.on('upset', (error) => this.distrust(error));
+    this.port.on('message', (message) => (this.keyedSinceReset ||= reportsRttyKeyUp(message)));
     this.port.on('doubt', () => this.poll('urgent'));
     transport.on('garbled', () => {
       if (!owner.status.state.transmitting) return;
@@ -214,6 +216,7 @@ export class Session extends EventEmitter<SessionEvents> {
       this.state = 'at-mode';
       return;
     }
+    this.keyedSinceReset = false;
     this.emit('restarted', reason);
     if (faults.length > 0) {
       throw new RigportError(
@@ -225,6 +228,7 @@ export class Session extends EventEmitter<SessionEvents> {
     await port.ask('answerCalls', [0]);
     await this.changeBaudRate(context.baudRate);
     await this.owner.setUp();
+    if (this.keyedSinceReset) throw new RigportError('protocol', 'the modem keyed unasked; check the cable');
     this.state = 'ready';
   }
 

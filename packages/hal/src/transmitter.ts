@@ -16,7 +16,7 @@ import { encodeData, isRefusal, textWords } from './codec.js';
 import type { CommandName } from './commands.js';
 import type { Configuration } from './configuration.js';
 import { alphabetOf, isLinkMode, isRtty, MODES, PACTOR_BLOCK_BYTES, type HalMode } from './modes.js';
-import { FSK_STATES, type Leds } from './readings.js';
+import { reportsRttyKeyUp, type Leds } from './readings.js';
 import { PROMPT_MS, type Session } from './session.js';
 
 const UNKEY_POLL_MS = 100;
@@ -71,10 +71,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     super();
     this.sender = new WatchedSender(this, context.clock);
     session.port.on('echoed', (bytes) => this.takeEcho(bytes));
-    session.port.on('message', ({ name, words: [state = 0] }) => {
-      // A command that lost its prefix is text, and text keys RTTY.
-      if (name === 'fskState' && FSK_STATES[state] === 'RTTY transmit' && !this.activity) this.stopStray();
-    });
+    session.port.on('message', (message) => reportsRttyKeyUp(message) && !this.activity && this.stopStray());
     session.on('leds', (leds) => this.checkLights(leds));
     session.on('interrupted', (reason) => {
       this.cancelKeyings(reason);

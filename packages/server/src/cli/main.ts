@@ -70,6 +70,12 @@ export async function main(words: readonly string[]): Promise<number> {
   try {
     const [first = ''] = words;
     const parser = commandLine(words.flatMap(separateValue));
+    // Left to itself, yargs would go on to run the default command, and would not complete that command's flags.
+    if (first === 'completion') {
+      parser.showCompletionScript();
+      return 0;
+    }
+    if (first === '--get-yargs-completions' && words[2]?.startsWith('-')) parser.options(ROOT_FLAGS);
     if (BUILT_IN_MODELS.includes(first)) {
       const [{ addPluginCommands }, plugin] = await Promise.all([
         import('./plugin-commands.js'),
