@@ -67,7 +67,7 @@ export class Session extends EventEmitter<SessionEvents> {
   private hurryTimer?: Timer;
   private hurried = false;
   private commandUnderWay = false;
-  private keyedSinceReset = false;
+  private rttyKeyUps = 0;
 
   constructor(
     private readonly transport: Transport,
@@ -78,7 +78,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.port = new Port(transport, context.clock, context.log, context.baudRate);
     this.queue = new RequestQueue(context.clock);
     this.port.on('upset', (error) => this.distrust(error));
-    this.port.on('message', (message) => (this.keyedSinceReset ||= reportsRttyKeyUp(message)));
+    this.port.on('message', (message) => reportsRttyKeyUp(message) && this.rttyKeyUps++);
     this.port.on('doubt', () => this.poll('urgent'));
     transport.on('garbled', () => {
       if (!owner.status.state.transmitting) return;
@@ -216,7 +216,7 @@ export class Session extends EventEmitter<SessionEvents> {
       this.state = 'at-mode';
       return;
     }
-    this.keyedSinceReset = false;
+    const keyUpsAtReset = this.rttyKeyUps;
     this.emit('restarted', reason);
     if (faults.length > 0) {
       throw new RigportError(
@@ -228,7 +228,8 @@ export class Session extends EventEmitter<SessionEvents> {
     await port.ask('answerCalls', [0]);
     await this.changeBaudRate(context.baudRate);
     await this.owner.setUp();
-    if (this.keyedSinceReset) throw new RigportError('protocol', 'the modem keyed unasked; check the cable');
+    if (this.rttyKeyUps > keyUpsAtReset)
+      throw new RigportError('protocol', 'the modem keyed unasked; check the cable');
     this.state = 'ready';
   }
 
