@@ -23,7 +23,8 @@ export class HfTerminalPort {
 
   /** In whichever menu is selected. */
   async say(command: string): Promise<string> {
-    const heard = await this.wire.converse(terminalCommand(command));
+    const answered = this.navigator.prompts ? (heard: string) => MENU_PROMPT.test(heard) : undefined;
+    const heard = await this.wire.converse(terminalCommand(command), { answered });
     const answer = terminalAnswer(heard, command);
     this.menu = MENU_PROMPT.exec(heard)?.[0].charAt(0);
     if (answer === undefined && this.navigator.prompts) throw lineFault(`"${command}"`);

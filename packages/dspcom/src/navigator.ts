@@ -60,7 +60,8 @@ export class Navigator {
   /** From the firmware's terminal mode. False if it goes on answering commands. */
   async enterKiss(): Promise<boolean> {
     await this.wire.converse(firmwareCommand('@K'), { answerMs: SWITCH_MS });
-    if (FIRMWARE_ANSWER.test(await this.wire.converse(firmwareCommand('V')))) return false;
+    const answered = (heard: string) => FIRMWARE_ANSWER.test(heard);
+    if (answered(await this.wire.converse(firmwareCommand('V'), { answered }))) return false;
     this.dialect = 'kiss';
     return true;
   }
@@ -104,20 +105,24 @@ export class Navigator {
   }
 
   private async probe(): Promise<Dialect | undefined> {
-    const heard = await this.wire.converse(PROBE);
-    if (heard.includes(NUL) && /\0[ -~]+\0?\r$/.test(heard)) return 'hf-host';
-    if (MENU_PROMPT.test(heard)) {
-      this.prompts = true;
-      return 'hf-terminal';
-    }
-    if (MAILBOX_PROMPT.test(heard)) return 'mailbox';
-    return FIRMWARE_ANSWER.test(heard) ? 'packet-terminal' : undefined;
+    const answered = (heard: string) => dialectOf(heard) !== undefined;
+    const found = dialectOf(await this.wire.converse(PROBE, { answered }));
+    if (found === 'hf-terminal') this.prompts = true;
+    return found;
   }
 
   private async probePacketHost(): Promise<Dialect | undefined> {
     const reply = await this.wire.exchange(commandFrame(POLL_CHANNEL, 'G'), parseTncReply);
     return reply !== 'garbled' && reply.channel === POLL_CHANNEL ? 'packet-host' : undefined;
   }
+}
+
+/** By its answer to the probe. */
+function dialectOf(heard: string): Dialect | undefined {
+  if (heard.includes(NUL) && /\0[ -~]+\0?\r$/.test(heard)) return 'hf-host';
+  if (MENU_PROMPT.test(heard)) return 'hf-terminal';
+  if (MAILBOX_PROMPT.test(heard)) return 'mailbox';
+  return FIRMWARE_ANSWER.test(heard) ? 'packet-terminal' : undefined;
 }
 
 /** The next step on the way, and where it should lead. */

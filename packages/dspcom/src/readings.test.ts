@@ -73,17 +73,28 @@ describe('the guessed end of a message', () => {
     expect(bench.take()).toBe('');
   });
 
-  test.each(['', '/EX'])(
-    'never lets the text after an early end (%j) act as commands',
-    async (messageEnd) => {
-      const { device, run, sim } = await station({}, { variant: { messageEnd }, unlock });
-      const { messages } = sim.terminal.mailbox;
-      messages.set('OLD', { from: 'DK1BM', text: 'keep', time: '21.12.98 09:04:47' });
-      const written = device.actions.run('mail-write', 'NEW', `one\n${messageEnd}\nERASE`);
-      await expect(run(written)).rejects.toThrow(/ended the message at line 2/);
-      expect([[...messages.keys()], sim.modem.mode]).toEqual([['OLD', 'NEW'], 'baudot']);
-    },
-  );
+  test.each([
+    { messageEnd: '' },
+    { messageEnd: '/EX' },
+    { messageEnd: '/EX', mailboxDelayMs: 300 },
+    { messageEnd: '/EX', mailboxDelayMs: 300, terminalEcho: false },
+  ])('never lets the text after an early end act as commands: %j', async (variant) => {
+    const { messageEnd } = variant;
+    const { device, run, sim } = await station({}, { variant, unlock });
+    const { messages } = sim.terminal.mailbox;
+    messages.set('OLD', { from: 'DK1BM', text: 'keep', time: '21.12.98 09:04:47' });
+    const written = device.actions.run('mail-write', 'NEW', `one\n${messageEnd}\nERASE`);
+    await expect(run(written)).rejects.toThrow(/ended the message at line 2/);
+    expect([[...messages.keys()], sim.modem.mode]).toEqual([['OLD', 'NEW'], 'baudot']);
+  });
+
+  test('is awaited from a slow mailbox, in a message of the most lines allowed', async () => {
+    const { device, run } = await station({}, { variant: { mailboxDelayMs: 300 }, unlock });
+    const longest = Array(100).fill('line').join('\n');
+    await run(device.actions.run('mail-write', 'LONG', longest), 60_000);
+    expect(await run(device.actions.run('mail-read', 'LONG'))).toBe(longest);
+    await expect(run(device.actions.run('mail-write', 'MORE', `${longest}\nx`))).rejects.toThrow(/100 lines/);
+  });
 
   test('names the cure when it is wrong, with nothing transmitted', async () => {
     const { device, run, sent } = await station(

@@ -16,8 +16,10 @@ const LONGEST_REPLY_BYTES = 260;
 const MAX_HEARD_BYTES = 64 * 1024;
 
 export interface Patience {
-  /** For the first byte. */
+  /** For each further byte until there is an answer. */
   readonly answerMs?: number;
+  /** Tells an answer from the echo before it. By default anything is one. */
+  readonly answered?: (heard: string) => boolean;
   /** For all of it, since received text may never pause. */
   readonly limitMs?: number;
 }
@@ -65,11 +67,11 @@ export class Wire extends EventEmitter<{ unasked: [text: string] }> {
   }
 
   /** For the terminal modes: all that comes back until the unit falls quiet, which may be nothing. */
-  converse(request: string, { answerMs = ANSWER_MS, limitMs = 1500 }: Patience = {}): Promise<string> {
+  converse(request: string, patience: Patience = {}): Promise<string> {
+    const { answerMs = ANSWER_MS, answered = Boolean, limitMs = 1500 } = patience;
     return this.collect(async () => {
       await this.write(request);
-      if (this.heard === '' && answerMs > QUIET_MS) await this.hears(answerMs - QUIET_MS);
-      await this.fallsQuiet(limitMs);
+      await this.fallsQuiet(limitMs, () => Math.max(QUIET_MS, answered(this.heard) ? 0 : answerMs));
       return this.heard;
     });
   }
@@ -96,10 +98,10 @@ export class Wire extends EventEmitter<{ unasked: [text: string] }> {
     }
   }
 
-  private async fallsQuiet(limitMs: number): Promise<void> {
+  private async fallsQuiet(limitMs: number, quietMs: () => number): Promise<void> {
     const endMs = this.clock.nowMs() + limitMs;
     let talking = true;
-    while (talking && this.clock.nowMs() < endMs) talking = await this.hears(QUIET_MS);
+    while (talking && this.clock.nowMs() < endMs) talking = await this.hears(quietMs());
   }
 
   private async hears(timeoutMs: number, enough?: (heard: string) => boolean): Promise<boolean> {

@@ -12,6 +12,8 @@ import type { Session } from '../session.js';
 import type { Unit } from '../unit.js';
 
 const MAX_MESSAGE_BYTES = 2000;
+/** Each line takes the time in which a prompt might follow it. */
+const MAX_MESSAGE_LINES = 100;
 /** An allowance for the directory entry and the end mark. */
 const MESSAGE_OVERHEAD_BYTES = 64;
 /** Reading a message that fills the whole memory. */
@@ -36,11 +38,13 @@ export class Mailbox {
   }
 
   async write(name: string, text: string): Promise<void> {
-    const { wire, controlCharacters } = this.unit;
+    const { controlCharacters } = this.unit;
     const alphabet = { ...terminalAlphabet('the mailbox', controlCharacters), newline: CR };
     const body = toText(encodeText(text, alphabet));
-    if (body.length > MAX_MESSAGE_BYTES || MESSAGE_ENDS.some((end) => body.toUpperCase().includes(end))) {
-      const form = `at most ${MAX_MESSAGE_BYTES} characters, without NNNN, which would end it`;
+    const lines = body.split(CR);
+    const tooLong = body.length > MAX_MESSAGE_BYTES || lines.length > MAX_MESSAGE_LINES;
+    if (tooLong || MESSAGE_ENDS.some((end) => body.toUpperCase().includes(end))) {
+      const form = `at most ${MAX_MESSAGE_BYTES} characters in ${MAX_MESSAGE_LINES} lines, without NNNN, which would end it`;
       throw new RigportError('invalid-argument', `a message has ${form}`);
     }
     await this.visit(async () => {
@@ -48,16 +52,16 @@ export class Mailbox {
       if (freeBytes !== null && freeBytes <= body.length + MESSAGE_OVERHEAD_BYTES) {
         throw new RigportError('limit', `the mailbox has only ${freeBytes} bytes free`);
       }
-      const opened = await wire.converse(`WRITE ${name}${CR}`);
+      const opened = await this.type(`WRITE ${name}${CR}`);
       // Back at the prompt, the text would be taken as commands.
       if (MAILBOX_PROMPT.test(opened)) throw refusal(`store ${name}`, answerTo(opened, `WRITE ${name}`));
       // Line by line, since any line may be the unit's real end mark.
-      for (const [index, line] of body.split(CR).entries()) {
-        if (!MAILBOX_PROMPT.test(await wire.converse(line + CR, { answerMs: 0 }))) continue;
+      for (const [index, line] of lines.entries()) {
+        if (!MAILBOX_PROMPT.test(await this.type(line + CR))) continue;
         throw new RigportError('rejected', `the mailbox ended the message at line ${index + 1}`);
       }
       for (const end of MESSAGE_ENDS) {
-        if (MAILBOX_PROMPT.test(await wire.converse(end + CR))) return this.requireMessage(name);
+        if (MAILBOX_PROMPT.test(await this.type(end + CR))) return this.requireMessage(name);
       }
       throw new RigportError(
         'timeout',
@@ -86,10 +90,10 @@ export class Mailbox {
   }
 
   private visit<Result>(task: () => Promise<Result>): Promise<Result> {
-    const { wire, navigator } = this.unit;
+    const { navigator } = this.unit;
     return this.session.detour('the mailbox', 'hf-terminal', async () => {
       try {
-        const greeting = await wire.converse(terminalCommand('MAIL'));
+        const greeting = await this.type(terminalCommand('MAIL'));
         if (!MAILBOX_PROMPT.test(greeting)) throw refusal('open', greeting.trim());
         const result = await task();
         navigator.dialect = 'mailbox';
@@ -101,8 +105,12 @@ export class Mailbox {
     });
   }
 
+  private type(text: string, limitMs?: number): Promise<string> {
+    return this.unit.wire.converse(text, { limitMs, answered: (heard) => MAILBOX_PROMPT.test(heard) });
+  }
+
   private async command(line: string): Promise<string> {
-    const heard = await this.unit.wire.converse(line + CR, { limitMs: LONGEST_ANSWER_MS });
+    const heard = await this.type(line + CR, LONGEST_ANSWER_MS);
     if (MAILBOX_PROMPT.test(heard)) return answerTo(heard, line);
     throw new RigportError('protocol', `the mailbox did not prompt again after ${line}`);
   }

@@ -75,6 +75,9 @@ export class Mailbox {
   }
 
   private prompt(answer: string): void {
-    this.board.say(`\r\n${answer}\r\n${this.board.variant.mailboxPrompt}`);
+    const { context, variant } = this.board;
+    const say = () => this.board.say(`\r\n${answer}\r\n${variant.mailboxPrompt}`);
+    if (variant.mailboxDelayMs > 0) context.clock.after(variant.mailboxDelayMs, say);
+    else say();
   }
 }

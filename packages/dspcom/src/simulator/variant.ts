@@ -28,6 +28,8 @@ export const DEFAULT_VARIANT = {
   fecCommandKeys: false,
   faxFlagName: 'JVFAX8',
   mailboxPrompt: 'cmd:',
+  /** How long the mailbox works before it answers and prompts. */
+  mailboxDelayMs: 0,
   /** A line that holds this ends a message. If it is empty, an empty line does. */
   messageEnd: 'NNNN',
   /** `@E0` leads to the power-up mode, not to terminal mode. */
