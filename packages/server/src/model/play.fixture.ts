@@ -10,8 +10,14 @@ function longName(line) {
   return COMMANDS.find(({ name, short }) => `\\${name}` === word || short === word).name;
 }
 
-/** The faults that a device's line has a way to reveal. docs/safety.md lists the others. */
-function canBeRevealed({ model }, { direction, kind }) {
+const STRIKE_MS = 3000;
+
+/** The faults that a device's line has a way to reveal, beside those still to strike. docs/safety.md lists the others. */
+function canBeRevealed({ model }, { direction, kind }, armed) {
+  const strikes = [{ direction, kind }, ...armed].map((strike) => `${strike.kind} ${strike.direction}`);
+  // Two copies of a digit with one ACK between them look like one digit.
+  if (model === 'skanti' && strikes.includes('double toDevice') && strikes.includes('drop toHost'))
+    return false;
   const REVEALED = {
     skanti: ['drop', 'double', 'garble'],
     'skanti-tu': direction === 'toHost' ? ['drop', 'double', 'garble'] : ['garble'],
@@ -27,6 +33,7 @@ class Game {
   private readonly frontEnds = new Map();
   private readonly words = new Map();
   private readonly referee;
+  private strikes = [];
   private serial = 0;
 
   constructor(private readonly rig) {
@@ -43,13 +50,7 @@ class Game {
     if (frontEnd)
       await this.sendOther(frontEnd, OTHER_INPUTS[frontEnd][input % OTHER_INPUTS[frontEnd].length]);
     if (vanish) this.vanish(vanish);
-    if (strike && canBeRevealed(slot.description, strike))
-      this.disturb(
-        slot,
-        3000,
-        (line) => line.inject(strike),
-        (line) => line.clearFaults(),
-      );
+    if (strike) this.arm(slot, strike);
     if (strike?.direction === 'toDevice' && slot.role === 'modem')
       this.referee.strayTextUntilMs = this.rig.clock.nowMs() + 4000;
     if (outage) this.startOutage(slot, outage, durationMs);
@@ -134,6 +135,22 @@ class Game {
     this.peers.delete(client);
     peer.socket.destroy();
     this.referee.vanished(peer.name);
+  }
+
+  private arm(slot, strike) {
+    const armed = this.strikes.filter(({ role }) => role === slot.role);
+    if (!canBeRevealed(slot.description, strike, armed)) return;
+    const entry = { ...strike, role: slot.role };
+    this.strikes.push(entry);
+    this.disturb(
+      slot,
+      STRIKE_MS,
+      (line) => line.inject(strike),
+      (line) => {
+        line.clearFaults();
+        this.strikes = this.strikes.filter((other) => other !== entry);
+      },
+    );
   }
 
   private startOutage(slot, outage, durationMs) {
