@@ -50,9 +50,12 @@ export class Peer {
   /**
    * Feeds what the client sends to `take`, one piece at a time, and holds the client back while the transmit
    * queue is half full. Resolves when it has stopped sending and all is taken; the station then knows it has gone.
+   * `overtaken` tells that the transmitter has been released since the piece came, so that it must not key again.
    */
-  async stream(take: (bytes: Buffer) => Promise<unknown>): Promise<void> {
+  async stream(take: (bytes: Buffer, overtaken: () => boolean) => Promise<unknown>): Promise<void> {
     const { socket, client, station } = this;
+    let releasesAtArrival: number | undefined;
+    const overtaken = () => station.guard.releases !== releasesAtArrival;
     let lastWords: Timer | undefined;
     socket.on('close', () => {
       client.inputEnded();
@@ -61,9 +64,16 @@ export class Peer {
     try {
       for await (const bytes of socket.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
         if (this.dropIfBrowser(bytes)) break;
-        await take(bytes).catch(ignore);
+        releasesAtArrival ??= station.guard.releases;
+        await take(bytes, overtaken).catch(ignore);
         while (station.traffic.pendingBytes > MAX_PENDING_BYTES / 2 && !socket.destroyed) {
           await new Promise<void>((resolve) => station.once('change', resolve));
+        }
+        if (socket.readableLength === 0) releasesAtArrival = undefined;
+        // Behind a full buffer more is waiting, and nothing tells where the old ends and the new begins.
+        else if (overtaken() && socket.readableLength >= socket.readableHighWaterMark) {
+          this.drop('the transmitter was released while it had much more to send');
+          break;
         }
       }
     } catch {

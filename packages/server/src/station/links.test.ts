@@ -79,6 +79,17 @@ describe.each([
     await clock.until(() => b.station.status.listening, 10_000);
   });
 
+  test('a link that breaks warns of its last data, and one that carried none or ended well does not', async () => {
+    const warnings = async (...lines) => {
+      const { a } = await linkedPair(plugin, plugin, 'pactor');
+      await a.peer.script(...lines, '\\sync');
+      return a.log.filter((line) => line.includes('may not have arrived')).length;
+    };
+    expect(await warnings('\\send_text 73', '\\wait_tx', 'T 0')).toBe(1);
+    expect(await warnings('\\send_text 73', '\\disconnect')).toBe(0);
+    expect(await warnings('T 0')).toBe(0);
+  });
+
   test('a link ends with the connection that made it', async () => {
     const { a, clock } = await linkedPair(plugin, plugin, 'pactor');
     a.peer.socket.destroy();

@@ -164,15 +164,24 @@ export class Links {
     this.reconcile();
   }
 
-  private deviceOpened({ link, settings }: Device): void {
+  private deviceOpened({ link, settings, txData }: Device): void {
     if (!link) return;
     const { station } = this;
     let last = link.state;
+    let hasSent = false;
+    txData?.on('sent', () => (hasSent ||= last.phase !== 'idle'));
     const changed = (state: LinkState) => {
       if (state.phase !== last.phase) {
         const words = [`link ${state.phase}`, state.remoteCall, state.failure && `(${state.failure})`];
         station.log('info', words.filter(Boolean).join(' '));
       }
+      // A modem may count data as sent before the other station has it.
+      if (hasSent && state.failure)
+        station.fail(
+          new RigportError('cancelled', 'the link broke, so its last data may not have arrived'),
+          'info',
+        );
+      hasSent &&= state.phase !== 'idle';
       last = state;
       station.emit('link', state);
       station.emit('change');

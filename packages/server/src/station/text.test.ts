@@ -207,6 +207,33 @@ describe('the text port', () => {
     expect(log.filter((line) => line.startsWith('warn'))).toEqual([]);
   });
 
+  test('a stop drops a client that is held back, so that its backlog does not key again', async () => {
+    const rig = await keyer();
+    const peer = (await rig.frontEnd('text')).connect();
+    for (let piece = 0; piece < 25; piece++) {
+      peer.send('A'.repeat(64_000));
+      await rig.clock.advance(20);
+    }
+    await rig.peer.script('T 0', '\\sync');
+    await rig.clock.advance(3000);
+    expect([rig.keyed(), rig.keyUps, peer.socket.destroyed]).toEqual([false, 1, true]);
+  });
+
+  test('a stop discards what came before it and was still unread, and what comes after it is sent', async () => {
+    const rig = await keyerWithRadio();
+    const peer = (await rig.frontEnd('text')).connect();
+    await rig.peer.ask('F 14080000');
+    for (const piece of ['ONE', 'TWO']) {
+      peer.send(piece);
+      await rig.clock.advance(10);
+    }
+    await rig.peer.script('T 0', '\\sync');
+    peer.send('THREE');
+    await rig.clock.advance(10_000);
+    expect(rig.world.heard).toBe('THREE');
+    expect(rig.log).toContainEqual(expect.stringContaining('dropped 3 bytes: the transmitter was released'));
+  });
+
   test("sends nothing of a web page's request", async () => {
     const { frontEnd, clock, world } = await keyer();
     const peer = (await frontEnd('text')).connect();

@@ -59,9 +59,10 @@ async function converse(peer: Peer): Promise<void> {
   };
 
   const decoder = new KissDecoder(dropped);
-  await peer.stream(async (bytes) => {
+  await peer.stream(async (bytes, overtaken) => {
     for (const frame of decoder.push(bytes)) {
-      await handle(frame).catch((error: unknown) => dropped(toRigportError(error).message));
+      if (frame.type === KISS_COMMANDS.data && overtaken()) dropped('the transmitter was released');
+      else await handle(frame).catch((error: unknown) => dropped(toRigportError(error).message));
     }
   });
   peer.end();

@@ -1,8 +1,9 @@
 import { KissDecoder, kissFrame } from '@rigport/core';
 import { dspcom } from '@rigport/dspcom';
 import { hal } from '@rigport/hal';
+import { skanti } from '@rigport/skanti';
 import { expect, test } from 'vitest';
-import { ALL_BYTES, linkedPair, stationPair } from '../../station/modem.fixture.js';
+import { ALL_BYTES, linkedPair, simulatedStation, stationPair } from '../../station/modem.fixture.js';
 
 /** N0AAA-7 to APRS, UI, no layer 3. */
 const HEADER = Buffer.from('82a0a4a64040e09c60828282406f03f0', 'hex').toString('latin1');
@@ -49,6 +50,28 @@ test('a frame that host mode can not send as it is, is dropped with the reason',
   expect(world.heard).toBe('');
   expect(a.log).toContainEqual(expect.stringMatching(/^warn .*packet failed: .*UI/));
 });
+
+test.each(['packet1200', 'baudot'])(
+  'in %s, a stop takes the rest of a burst of frames with it',
+  async (dataMode) => {
+    const rig = await simulatedStation({
+      radio: skanti,
+      modem: dspcom,
+      settings: { dataMode, mycall: 'N0AAA' },
+    });
+    const sender = await clientOf(rig);
+    const framed = (text) => frame(dataMode === 'baudot' ? text : HEADER + text);
+    await rig.peer.ask('F 14105000');
+    sender.send(Buffer.concat([framed('ONE'), framed('TWO'), framed('THREE').subarray(0, 3)]));
+    await rig.clock.advance(10);
+    await rig.peer.script('T 0', '\\sync');
+    await rig.clock.advance(10_000);
+    expect(rig.world.heard).toBe('');
+    sender.send(framed('THREE').subarray(3));
+    await rig.clock.advance(10_000);
+    expect(rig.world.heard).toContain('THREE');
+  },
+);
 
 test('on an RTTY modem a payload is text, and received text comes back as frames', async () => {
   const { a, b, clock } = await stationPair(hal, hal, 'baudot');

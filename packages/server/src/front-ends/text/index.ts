@@ -8,7 +8,12 @@ async function converse(peer: Peer): Promise<void> {
 
   const send = station.traffic.openStream(client);
   let lastSent: Promise<void> | undefined;
-  await peer.stream(async (bytes) => {
+  await peer.stream(async (bytes, overtaken) => {
+    if (overtaken())
+      return station.log(
+        'warn',
+        `${client.name}: dropped ${bytes.length} bytes: the transmitter was released`,
+      );
     const { accepted, sent } = await send(bytes);
     lastSent = sent;
     await accepted;
