@@ -14,6 +14,10 @@ const attachment = (seed) =>
     createHash('shake256', { outputLength: 600 }).update(seed).digest(),
   ]);
 
+async function expectSuccess(pat) {
+  expect(await pat.exited, pat.stdout + pat.stderr).toEqual([0, null]);
+}
+
 /** Two Pats, each with a message for the other. The second listens. */
 async function mailStations(plugins, dataMode, radio?) {
   const air = recordedAir(15);
@@ -57,7 +61,7 @@ test('two Pats swap mail HAL to HAL in CLOVER, one of them tuning a Skanti first
     () => modems[0].keyed() && radioOnAir.add(`${simulator.radio.transmitHz} ${simulator.priority}`),
   );
 
-  expect(await a.connect('ardop:///N0BBB?freq=8415.3').exited).toEqual([0, null]);
+  await expectSuccess(a.connect('ardop:///N0BBB?freq=8415.3'));
   await expectSwapped();
   expect([...radioOnAir]).toEqual(['8415300 local']);
   await expect.poll(() => simulator.radio.transmitHz).toBe(12_290_000);
@@ -65,7 +69,7 @@ test('two Pats swap mail HAL to HAL in CLOVER, one of them tuning a Skanti first
 
 test('two Pats swap mail HAL to DSPCOM in PACTOR', async () => {
   const { a, expectSwapped } = await mailStations([hal, dspcom], 'pactor');
-  expect(await a.connect('ardop:///N0BBB').exited).toEqual([0, null]);
+  await expectSuccess(a.connect('ardop:///N0BBB'));
   await expectSwapped();
 });
 
@@ -78,6 +82,6 @@ test('a transfer that is cut half way loses no message, and succeeds on the next
 
   await listening();
   air.off('sent', fade).pathDown = false;
-  expect(await a.connect('ardop:///N0BBB').exited).toEqual([0, null]);
+  await expectSuccess(a.connect('ardop:///N0BBB'));
   await expectSwapped();
 });

@@ -45,6 +45,15 @@ async function linked(config?) {
   return { ...pair, lines };
 }
 
+test('the beacon that Pat may fire amid its start-up fails no other command, and does not key', async () => {
+  const { a, clock } = await stationPair(hal, hal, 'clover');
+  const { control, waitFor } = await attach(a);
+  control.send('SENDID\rCWID false\r');
+  expect(await waitFor('CWID')).toEqual(['SENDID', 'CWID now false']);
+  await clock.advance(5000);
+  expect([a.keyUps, a.log]).toEqual([0, expect.arrayContaining([expect.stringContaining('ignored SENDID')])]);
+});
+
 test("Pat's start-up is answered, and an unknown command gets a FAULT", async () => {
   const { ask } = await attach((await stationPair(hal, hal, 'clover')).a);
   const answers = [];

@@ -73,6 +73,10 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     await host.call(value.split(' ')[0] ?? '');
     return value;
   },
+  // Pat's beacon sometimes fires at start-up although it is off, and a FAULT would then fail its next command.
+  SENDID: acknowledged(({ station }) =>
+    station.log('warn', 'ignored SENDID: these modems have no ARDOP ID frame'),
+  ),
   DISCONNECT: acknowledged((host) => host.disconnect()),
   ABORT: acknowledged((host) => host.abort()),
 };
