@@ -71,7 +71,11 @@ export class Wire extends EventEmitter<{ unasked: [text: string] }> {
     const { answerMs = ANSWER_MS, answered = Boolean, limitMs = 1500 } = patience;
     return this.collect(async () => {
       await this.write(request);
-      await this.fallsQuiet(limitMs, () => Math.max(QUIET_MS, answered(this.heard) ? 0 : answerMs));
+      const endMs = this.clock.nowMs() + limitMs;
+      while (this.clock.nowMs() < endMs) {
+        const silenceMs = answered(this.heard) ? QUIET_MS : Math.max(QUIET_MS, answerMs);
+        if (!(await this.hears(silenceMs))) break;
+      }
       return this.heard;
     });
   }
@@ -96,12 +100,6 @@ export class Wire extends EventEmitter<{ unasked: [text: string] }> {
     } finally {
       this.collecting = false;
     }
-  }
-
-  private async fallsQuiet(limitMs: number, quietMs: () => number): Promise<void> {
-    const endMs = this.clock.nowMs() + limitMs;
-    let talking = true;
-    while (talking && this.clock.nowMs() < endMs) talking = await this.hears(quietMs());
   }
 
   private async hears(timeoutMs: number, enough?: (heard: string) => boolean): Promise<boolean> {
