@@ -32,7 +32,7 @@ export interface Mode {
 }
 
 export interface Ptt {
-  /** Unkeying is `Device.stopTransmitting`. */
+  /** Keys only on the frequency, mode and power that are reported, or refuses. Unkeying is `Device.stopTransmitting`. */
   set(keyed: boolean): Promise<void>;
 }
 
@@ -179,6 +179,13 @@ export interface Device {
    * and no transmission that was asked for earlier starts afterwards.
    */
   stopTransmitting(): Promise<void>;
+  /**
+   * For a radio that is about to transmit: makes sure that it holds the frequency, mode and power that are reported,
+   * by entering them again or by reporting what it reads back. It sends nothing where there is no doubt.
+   */
+  ascertain?(): Promise<void>;
+  /** For a radio whose modem won't stop: ends the transmission whatever the PTT line says, until the next key-up. */
+  cutOff?(): Promise<void>;
   /** For a radio that a modem is about to key by its PTT line: switches the transmitter on, and does as `release`. */
   standBy?(options: { readonly mayTransmit: boolean }): Promise<void>;
   /** For a radio that ignores its PTT line while under remote control: hands control back now. */

@@ -28,6 +28,8 @@ export interface FrequencySpec {
   readonly transmitStepHz?: number;
   /** False for a radio with one frequency for both directions. */
   readonly split: boolean;
+  /** The radio has no split switch, only two frequencies, which its operator leaves apart without meaning to. */
+  readonly splitWithoutSwitch?: true;
   readonly powerWatts?: readonly [low: number, high: number];
 }
 

@@ -1,5 +1,6 @@
 import type { Clock } from '../clock.js';
 import type { ControlLines } from '../transport/transport.js';
+import type { Value } from '../values.js';
 import type { Air } from './air.js';
 
 /** The device's end of a simulated line. */
@@ -27,6 +28,12 @@ export interface Observation {
   readonly transmitting: boolean;
   readonly receiveHz?: number;
   readonly transmitHz?: number;
+  /** The mode that it would transmit in, by its name in the description. */
+  readonly mode?: string;
+  /** What else shapes a transmission, as the plugin's settings name it: power, data mode, speed, tones. */
+  readonly settings?: Readonly<Record<string, Value>>;
+  /** It transmits only because its operator holds the microphone's key. */
+  readonly keyedByHand?: boolean;
 }
 
 export interface Simulator {
