@@ -9,6 +9,7 @@ export const FREQUENCY = {
   transmitRanges: [[1_600_000, 30_000_000]],
   stepHz: ENTRY_UNIT_HZ,
   split: true,
+  splitWithoutSwitch: true,
   powerWatts: [10, 250],
 } as const satisfies FrequencySpec;
 

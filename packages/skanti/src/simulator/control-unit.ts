@@ -60,8 +60,7 @@ export class SkantiSimulator implements Simulator {
   }
 
   observe(): Observation {
-    const { transmitting, receiveHz, transmitHz } = this.radio;
-    return { transmitting, receiveHz, transmitHz };
+    return this.radio.observe();
   }
 
   /** The operator's keys, by their remote codes. They do nothing under remote priority. */

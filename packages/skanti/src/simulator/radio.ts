@@ -1,3 +1,5 @@
+import type { Observation } from '@rigport/core/testing';
+
 export type ModeName = 'USB' | 'LSB' | 'AM' | 'TELEX' | 'R3E' | 'CW' | 'MCW';
 export type FilterName = 'wide' | 'intermediate' | 'narrow' | 'very narrow';
 export type PowerName = 'low' | 'medium-low' | 'medium' | 'medium-full' | 'full';
@@ -63,6 +65,17 @@ export class Radio {
     const { filters = [2, 3, 4, 5], labelStyle, powerWatts } = this.hardware;
     const positions = filters.join('').replace('5', labelStyle === 'two-x' ? 'X5' : '5');
     return `*${labelStyle === 'small-x' ? 'x' : 'X'}1A${positions}SC${powerWatts === 750 ? 'P' : ''}`;
+  }
+
+  observe(): Observation {
+    const { transmitting, receiveHz, transmitHz, mode, power } = this;
+    return {
+      transmitting,
+      receiveHz,
+      transmitHz,
+      mode: mode === 'TELEX' ? 'RTTY' : mode,
+      settings: { power },
+    };
   }
 
   /** A reset keeps the settings: the control unit hands its old status back to the transceiver unit (§5). */
