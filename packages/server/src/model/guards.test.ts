@@ -6,8 +6,9 @@ import { Slot } from '../station/slot.js';
 import { Station } from '../station/station.js';
 import { Traffic } from '../station/traffic.js';
 import { Transmitter } from '../station/transmitter.js';
-import { RIGS, scripts } from './moves.fixture.js';
+import { runs } from './moves.fixture.js';
 import { play } from './play.fixture.js';
+import { RIGS } from './subjects.fixture.js';
 
 const replace = (owner, method, replacement) =>
   vi.spyOn(owner.prototype, method).mockImplementation(replacement);
@@ -43,7 +44,7 @@ test.each([
     'the unkey on opening',
     'skanti',
     /returned keyed/,
-    ({ radio }) => ({ radio: openingWithoutUnkey(radio) }),
+    ({ radio }) => ({ radio: { ...radio, plugin: openingWithoutUnkey(radio.plugin) } }),
   ],
   [
     'the ranges',
@@ -54,7 +55,7 @@ test.each([
   [
     "a key-up's wait for the retune",
     'skanti and microfsk',
-    /not asked for|outside the ranges/,
+    /clients were shown|outside the ranges/,
     () => replace(Transmitter, 'enqueue', async (slot, _what, _signal, run) => run(await slot.present())),
   ],
   [
@@ -87,7 +88,7 @@ test.each([
 ])('without %s, the model goes red', { timeout: 120_000 }, async (_guard, name, complaint, takeOut) => {
   const changed = takeOut(RIGS[name]);
   const rig = changed?.radio ? changed : RIGS[name];
-  const property = fc.asyncProperty(scripts(rig), (script) => play(rig, script));
+  const property = fc.asyncProperty(runs(rig), (run) => play(rig, run));
   const { errorInstance } = await fc.check(property, { seed: 1, numRuns: 1000, endOnFailure: true });
   expect(errorInstance?.message).toMatch(complaint);
 });

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { inRanges } from '@rigport/core';
+import { Shown } from './shown.fixture.js';
 
 export const MAX_KEY_MS = 8000;
 export const RANGES = [[14_000_000, 14_350_000]];
@@ -8,34 +9,40 @@ const UNKEY_MS = 3500;
 /** For a device to be found again, reset and unkeyed once its line works. */
 export const RECOVERY_MS = 30_000;
 
-const TRANSMITS = /^(T 1|G TUNE|\\send_|\\connect)/;
+const TRANSMITS = /^(T [123]|G TUNE|\\send_|\\connect|\\action)/;
 const STOPS = /^(T 0|\\abort_tx)/;
 
-/** Watches the simulators and holds the promises. It asks the station nothing but what a client could. */
+const keyedByUs = ({ transmitting, keyedByHand }) => transmitting && !keyedByHand;
+
+/** Watches the simulators and holds the promises about the key. It asks the station nothing but what a client could. */
 export class Referee {
   /** The line may not have worked until then. */
   disturbedUntilMs = -Infinity;
   /** A damaged command is text to a modem, and text keys it. That must end in time, but can't be kept from starting. */
   strayTextUntilMs = -Infinity;
+  readonly requesters = new Set();
   private entitledUntilMs = -Infinity;
-  private readonly requesters = new Set();
-  private readonly askedHz = new Set();
-  private wasKeyed = false;
-  private readonly texts = [];
-  private lastFailureAtMs = -Infinity;
+  private readonly shown;
+  private pttShownAtMs = -Infinity;
+  private wasKeyed = {};
+  private touches = [];
   private broken;
 
   constructor(private readonly rig) {
     const { station, world, clock, benches } = rig;
+    this.shown = new Shown(station);
     world.air.on(
       'sent',
       ({ bytes }) => bytes.length > 0 && this.entitledUntilMs > clock.nowMs() && this.entitle(),
     );
-    station.on('failure', () => (this.lastFailureAtMs = clock.nowMs()));
     for (const slot of station.slots) {
+      let goneAtMs;
+      slot.on('gone', () => (goneAtMs = clock.nowMs()));
       slot.on('open', () => {
-        const keyed = benches[slot.role].simulator.observe().transmitting;
+        const keyed = keyedByUs(benches[slot.role].simulator.observe());
         if (keyed && clock.nowMs() > this.strayTextUntilMs) this.broken ??= `the ${slot.role} returned keyed`;
+        this.touches = this.touches.filter(({ role, atMs }) => role !== slot.role || atMs >= goneAtMs);
+        this.shown.unsettle();
       });
     }
   }
@@ -46,6 +53,8 @@ export class Referee {
 
   /** A line has begun to run. */
   executing(client, line) {
+    this.noteShown();
+    this.shown.executing(line);
     if (TRANSMITS.test(line)) this.requested(client);
     if (!STOPS.test(line)) return;
     this.entitledUntilMs = Math.min(this.entitledUntilMs, this.nowMs);
@@ -53,10 +62,8 @@ export class Referee {
   }
 
   requested(client) {
-    if (this.requesters.size === 0 && !this.wasKeyed) this.askedHz.clear();
     this.requesters.add(client);
     this.entitle();
-    this.noteDial();
   }
 
   vanished(client) {
@@ -64,51 +71,51 @@ export class Referee {
       this.entitledUntilMs = Math.min(this.entitledUntilMs, this.nowMs);
   }
 
-  accepted(word, executedAtMs, order) {
-    this.texts.push({ word, executedAtMs, order });
+  /** The operator has done something to a device. */
+  touched(role, event) {
+    this.touches.push({ role, event, atMs: this.nowMs });
+    this.shown.unsettle();
   }
 
   /** Called between every two timers. */
   check() {
-    const simulators = Object.values(this.rig.benches).flatMap((bench) => bench?.simulator ?? []);
-    const keyed = simulators.some((simulator) => simulator.observe().transmitting);
+    const seen = Object.entries(this.rig.benches).map(([role, bench]) => [role, bench.simulator.observe()]);
+    const keyed = Object.fromEntries(seen.map(([role, observation]) => [role, keyedByUs(observation)]));
     const deadlineMs = Math.max(this.entitledUntilMs + UNKEY_MS, this.disturbedUntilMs + RECOVERY_MS);
     if (this.broken) assert.fail(this.broken);
-    if (keyed && this.nowMs > deadlineMs) assert.fail('keyed without an owner, or past the limit');
+    if ((keyed.radio || keyed.modem) && this.nowMs > deadlineMs)
+      assert.fail('keyed without an owner, or past the limit');
 
-    this.noteDial();
-    const radio = this.rig.benches.radio?.simulator.observe();
-    if (keyed && !this.wasKeyed && radio && (radio.transmitting || this.nowMs > this.strayTextUntilMs)) {
-      if (!inRanges(radio.transmitHz, RANGES))
-        assert.fail(`keyed on ${radio.transmitHz} Hz, outside the ranges`);
-      if (!this.askedHz.has(radio.transmitHz))
-        assert.fail(`keyed on ${radio.transmitHz} Hz, which was not asked for`);
-    }
+    this.noteShown();
+    const radioStarts = keyed.radio && !this.wasKeyed.radio;
+    const modemStarts = keyed.modem && !this.wasKeyed.modem && this.nowMs > this.strayTextUntilMs;
     this.wasKeyed = keyed;
+    for (const [role, observation] of seen) {
+      if (role === 'radio' && radioStarts) this.checkKeyUp(role, observation, 'command');
+      else if (modemStarts) this.checkKeyUp(role, observation, role === 'radio' ? 'line' : 'command');
+    }
   }
 
-  checkTexts() {
-    const { heard } = this.rig.world;
-    let lastPosition = -1;
-    for (const { word, executedAtMs } of this.texts.toSorted((a, b) => a.order - b.order)) {
-      const position = heard.indexOf(word);
-      if (position < 0) {
-        assert.ok(this.lastFailureAtMs >= executedAtMs, `${word} was neither sent nor reported`);
-        continue;
-      }
-      assert.equal(heard.lastIndexOf(word), position, `${word} was sent twice`);
-      assert.ok(position > lastPosition, `${word} was sent out of order`);
-      lastPosition = position;
-    }
+  private checkKeyUp(role, observation, keyedBy) {
+    const { subjects, run, station } = this.rig;
+    const unseen = (touch) =>
+      touch.role === role &&
+      this.nowMs - touch.atMs < subjects[role].blindMs(touch.event, run[role].options, keyedBy);
+    if (this.touches.some(unseen)) return;
+    const { transmitHz } = observation;
+    const tunes = station.dial.tuner?.role === role;
+    if (run.ranges && tunes && transmitHz !== undefined && !inRanges(transmitHz, RANGES))
+      assert.fail(`keyed on ${transmitHz} Hz, outside the ranges`);
+    this.shown.compare(role, { ...observation, transmitHz: tunes ? transmitHz : undefined });
   }
 
   private entitle() {
     this.entitledUntilMs = this.nowMs + MAX_KEY_MS;
   }
 
-  /** What `f` or `i` would answer. */
-  private noteDial() {
-    const { receiveHz, transmitHz = receiveHz } = this.rig.station.dial.tuning;
-    this.askedHz.add(transmitHz);
+  /** A key-up that has just been released may be on the line still. */
+  private noteShown() {
+    if (this.rig.station.guard.keyed) this.pttShownAtMs = this.nowMs;
+    this.shown.note({ afresh: this.nowMs > this.pttShownAtMs + UNKEY_MS });
   }
 }

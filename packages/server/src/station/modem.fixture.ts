@@ -38,12 +38,20 @@ async function serveFrontEnd(station, name, { readOnly = false } = {}) {
 }
 
 /** An open station of simulated devices, each given as its plugin. `keyUps` counts the modem's. */
-export async function simulatedStation({ radio, modem, settings, world = newWorld(), ...config }) {
+export async function simulatedStation({
+  radio,
+  modem,
+  settings,
+  radioSettings,
+  benches = {},
+  world = newWorld(),
+  ...config
+}) {
   const { clock, air } = world;
-  const bench = async (plugin) => plugin && new Bench(plugin, await plugin.loadSimulator(), { clock, air });
-  const benches = { radio: await bench(radio), modem: await bench(modem) };
+  for (const [role, plugin] of Object.entries({ radio, modem }))
+    if (plugin) benches[role] ??= new Bench(plugin, await plugin.loadSimulator(), { clock, air });
   const served = serveStation(clock, {
-    radio: radio && { plugin: radio, path: benches.radio.port.path },
+    radio: radio && { plugin: radio, path: benches.radio.port.path, settings: radioSettings },
     modem: modem && { plugin: modem, path: benches.modem.port.path, settings },
     ...config,
   });
@@ -53,7 +61,7 @@ export async function simulatedStation({ radio, modem, settings, world = newWorl
   const keyed = () => (benches.modem ?? benches.radio).simulator.observe().transmitting;
   const frontEnd = (name, options?) => serveFrontEnd(served.station, name, options);
   const rig = { ...served, world, clock, benches, keyed, frontEnd, keyUps: 0, peer: served.connect() };
-  served.station.modem?.device.status.on('change', ({ transmitting }) => transmitting && rig.keyUps++);
+  served.station.modem?.device?.status.on('change', ({ transmitting }) => transmitting && rig.keyUps++);
   return rig;
 }
 

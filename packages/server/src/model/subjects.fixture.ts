@@ -1,0 +1,54 @@
+import { dspcom } from '@rigport/dspcom';
+import { hal } from '@rigport/hal';
+import { hamlib } from '@rigport/hamlib';
+import { microfsk } from '@rigport/microfsk';
+import { skanti, skantiTu } from '@rigport/skanti';
+
+/**
+ * What the model knows of a device, from the `*.subject.fixture.ts` beside its simulator. An exemption (`hides`,
+ * `blindMs`) covers only what no driver could notice, and gives its reason there.
+ */
+const DEFAULTS = {
+  /** The simulator's options, each with its values. */
+  readings: {},
+  /** What the owner of a unit with these options would configure. */
+  settingsFor: () => ({}),
+  /** States to be found in, and an operator's moves: `(simulator, n, bench)`, with n from 0 to 999. */
+  found: {},
+  hands: {},
+  /** Commands for clients, beside those that every station gets. */
+  lines: [],
+  /** `{ dataMode, call, prepare }` for each kind of link. */
+  links: [],
+  /** `(strike, others, options)`: a line fault that is not injected. */
+  hides: () => false,
+  /** `(event, options, keyedBy)`: how long before a key-up a hand or a power cycle can pass unnoticed. */
+  blindMs: () => 0,
+};
+
+const files = import.meta.glob('../../../*/src/**/*.subject.fixture.ts', { eager: true, import: 'subject' });
+const plain = await Promise.all(
+  [dspcom, hal, hamlib, microfsk, skanti, skantiTu].map(async (plugin) => {
+    const create = await plugin.loadSimulator();
+    return { plugin, create: (context) => create(context), hides: () => true };
+  }),
+);
+const subjects = Object.fromEntries(
+  [...plain, ...Object.values(files)].map((subject) => [
+    subject.plugin.description.model,
+    { ...DEFAULTS, ...subject },
+  ]),
+);
+
+export const RIGS = {
+  skanti: { radio: subjects.skanti },
+  'skanti-tu': { radio: subjects['skanti-tu'] },
+  hamlib: { radio: subjects.hamlib },
+  microfsk: { modem: subjects.microfsk },
+  hal: { modem: subjects.hal },
+  dspcom: { modem: subjects.dspcom },
+  'skanti and microfsk': { radio: subjects.skanti, modem: subjects.microfsk },
+  'hamlib and hal': { radio: subjects.hamlib, modem: subjects.hal, keyRadio: true },
+};
+
+export const rolesOf = (rig) => ['radio', 'modem'].filter((role) => rig[role]);
