@@ -2,6 +2,7 @@ import type { RigctldOptions } from './options.js';
 
 /** The reply to `\dump_state` for the radio in radio.ts: HF and 6 m, with 100 W on three bands and 25 W in AM. */
 export function dumpState(options: Required<RigctldOptions>, withTail: boolean): string[] {
+  const model = options.kenwood ? '2031' : '1';
   const vfos = options.split ? '0x3' : '0x1';
   const band = (lowHz: number, highHz: number, modesAndPower: string) =>
     `${lowHz.toFixed(6)} ${highHz.toFixed(6)} ${modesAndPower} ${vfos} 0x1`;
@@ -16,12 +17,12 @@ export function dumpState(options: Required<RigctldOptions>, withTail: boolean):
     `ptt_type=${options.ptt ? '0x1' : '0x0'}`,
     'targetable_vfo=0x0',
     `has_get_freq=${Number(options.readable)}`,
-    'rig_model=1',
+    `rig_model=${model}`,
     'rigctld_version=simulator',
     'done',
   ];
   return [
-    ...[String(options.protocol), '1', '0'],
+    ...[String(options.protocol), model, '0'],
     band(30_000, 30_000_000, '0xc3f -1 -1'),
     band(50_000_000, 54_000_000, '0xc3f -1 -1'),
     '0 0 0 0 0 0 0',

@@ -6,6 +6,11 @@ export interface RigctldOptions {
   readonly protocol?: 0 | 1;
   /** 5 puts a colon in the echo after a VFO name, prints short fractions, and admits that the radio is off. */
   readonly hamlibVersion?: 4 | 5;
+  /**
+   * As the Kenwood back end of 4.5.4: it keeps the radio's VFO, split and PTT for 500 ms whatever the cache is set to,
+   * takes VFO B for the transmitter's in any split, and reads the power by running it through its range.
+   */
+  readonly kenwood?: boolean;
   readonly ptt?: boolean;
   readonly split?: boolean;
   /** False leaves the transmit list of `dump_state` empty. */
@@ -20,6 +25,7 @@ export const DEFAULT_OPTIONS: Required<RigctldOptions> = {
   vfoMode: false,
   protocol: 1,
   hamlibVersion: 4,
+  kenwood: false,
   ptt: true,
   split: true,
   transmitRanges: true,

@@ -41,7 +41,12 @@ export class Radio {
   };
   selected: keyof Radio['vfos'] = 'VFOA';
   split = false;
+  /** It is on the memory channel, and on neither VFO. */
+  onMemory = false;
+  readonly memoryDial: Vfo = { frequencyHz: 3_600_000, mode: 'LSB', passbandHz: 2400 };
   keyed = false;
+  /** The operator holds the microphone's key, which no command releases. */
+  microphone = false;
   channel = 0;
   readonly memories = new Map<number, Vfo>();
   readonly levels = new Map(
@@ -64,6 +69,10 @@ export class Radio {
   constructor(private readonly clock: Clock) {}
 
   get transmitting(): boolean {
+    return this.microphone || this.keyedByCommand;
+  }
+
+  get keyedByCommand(): boolean {
     return this.keyed || this.tuningCycle !== undefined;
   }
 
@@ -72,11 +81,11 @@ export class Radio {
   }
 
   get receiver(): Vfo {
-    return this.vfos[this.selected];
+    return this.onMemory ? this.memoryDial : this.vfos[this.selected];
   }
 
   get transmitter(): Vfo {
-    return this.vfos[this.split ? this.otherName : this.selected];
+    return this.split ? this.vfos[this.otherName] : this.receiver;
   }
 
   /** What the display shows, and so what the radio takes for its current VFO. */

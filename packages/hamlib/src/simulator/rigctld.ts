@@ -1,5 +1,6 @@
 import type { ControlLines, Timer } from '@rigport/core';
 import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import { Cache } from './cache.js';
 import { radioCommands, type Command } from './commands.js';
 import { dumpState } from './dump-state.js';
 import { DEFAULT_OPTIONS, type RigctldOptions } from './options.js';
@@ -7,8 +8,8 @@ import { INVALID, NOT_AVAILABLE, Radio, Refusal } from './radio.js';
 
 const MAX_WORD_LENGTH = 510;
 const MAX_WAITING_REQUESTS = 64;
-const CACHE_MS = 500;
-const CACHED = ['get_freq', 'get_mode', 'get_ptt'];
+const CACHE_MS = { 4: 500, 5: 1000 };
+const KENWOOD_STATUS_MS = 500;
 const POWERED_OFF = 20;
 
 interface Request {
@@ -24,6 +25,8 @@ export class RigctldSimulator implements Simulator {
   readonly radio: Radio;
   /** The error number, negative, with which to answer a command from now on: `failures.set('set_freq', -9)`. */
   readonly failures = new Map<string, number>();
+  /** The setters that the radio takes without obeying, from now on: `ignored.add('set_freq')`. */
+  readonly ignored = new Set<string>();
   latencyMs: number;
 
   private readonly options: Required<RigctldOptions>;
@@ -31,8 +34,6 @@ export class RigctldSimulator implements Simulator {
   private readonly commands: [name: string, command: Command][];
   private switchedOn = true;
   private sawChkVfo = false;
-  /** What the getters go on saying for a while after a VFO operation. */
-  private stale?: { readonly untilMs: number; readonly values: Map<string, unknown> };
   private connected = false;
   private word = '';
   private unfinished?: Request;
@@ -46,9 +47,22 @@ export class RigctldSimulator implements Simulator {
     this.options = { ...DEFAULT_OPTIONS, ...options };
     this.latencyMs = this.options.latencyMs;
     this.radio = new Radio(context.clock);
-    this.radioCommands = radioCommands(this.radio, this.options);
+    const { protocol, hamlibVersion, kenwood } = this.options;
+    // Hamlib 3 has no cache, nor its commands.
+    const cache = new Cache(context.clock, protocol === 0 ? 0 : CACHE_MS[hamlibVersion]);
+    const cacheCommands: Record<string, Command> = {
+      get_cache: { noVfo: true, labels: ['Timeout (msecs)'], run: () => [cache.lifetimeMs] },
+      set_cache: { noVfo: true, run: (lifetimeMs) => (cache.lifetimeMs = Number(lifetimeMs)) },
+    };
+    this.radioCommands = radioCommands(this.radio, this.options, {
+      cache,
+      statusCache: new Cache(context.clock, kenwood && protocol === 1 ? KENWOOD_STATUS_MS : 0),
+      ignored: this.ignored,
+      violation: context.violation,
+    });
     this.commands = Object.entries({
       ...this.radioCommands,
+      ...(protocol === 1 && cacheCommands),
       chk_vfo: { noVfo: true, labels: [], run: () => (this.sawChkVfo = true) },
       dump_state: { noVfo: true, labels: [], run: () => dumpState(this.options, this.sawChkVfo) },
     });
@@ -66,14 +80,20 @@ export class RigctldSimulator implements Simulator {
   }
 
   observe(): Observation {
-    const { transmitting, receiver, transmitter } = this.radio;
-    return { transmitting, receiveHz: receiver.frequencyHz, transmitHz: transmitter.frequencyHz };
+    const { transmitting, receiver, transmitter, microphone, keyedByCommand, levels } = this.radio;
+    return {
+      transmitting,
+      receiveHz: receiver.frequencyHz,
+      transmitHz: transmitter.frequencyHz,
+      mode: transmitter.mode,
+      settings: { rfPower: levels.get('RFPOWER') ?? 0 },
+      keyedByHand: microphone && !keyedByCommand,
+    };
   }
 
   powerCycle(): void {
     this.radio.unkey();
     this.sawChkVfo = false;
-    this.stale = undefined;
     this.forgetClient();
   }
 
@@ -168,7 +188,7 @@ export class RigctldSimulator implements Simulator {
   private execute({ name, command, takesVfo, words }: Request): unknown {
     const failure = this.failures.get(name);
     if (failure) throw new Refusal(-failure);
-    if (!(name in this.radioCommands)) return command.run();
+    if (!(name in this.radioCommands)) return command.run(...words);
     if (takesVfo && words[0] !== 'currVFO') {
       this.context.violation(`${name} names ${JSON.stringify(words[0])}, and only currVFO is simulated`);
       throw new Refusal(INVALID);
@@ -176,17 +196,6 @@ export class RigctldSimulator implements Simulator {
     if (!this.switchedOn && this.options.hamlibVersion === 5) throw new Refusal(POWERED_OFF);
     if (!this.switchedOn) return undefined;
     if (command.labels && !this.options.readable) throw new Refusal(NOT_AVAILABLE);
-
-    const nowMs = this.context.clock.nowMs();
-    if (name === 'vfo_op') this.stale = { untilMs: nowMs + CACHE_MS, values: this.snapshot() };
-    // A setter brings the cache up to date.
-    if (name.startsWith('set_')) this.stale?.values.delete(name.replace('set_', 'get_'));
-    const cached = this.stale && nowMs < this.stale.untilMs ? this.stale.values.get(name) : undefined;
-    return cached ?? command.run(...words.slice(Number(takesVfo)));
-  }
-
-  private snapshot(): Map<string, unknown> {
-    const names = CACHED.filter((name) => name !== 'get_ptt' || this.options.ptt);
-    return new Map(names.map((name) => [name, this.radioCommands[name]?.run()]));
+    return command.run(...words.slice(Number(takesVfo)));
   }
 }
