@@ -18,6 +18,8 @@ export interface MicroFskSimulatorOptions {
   readonly unkeyedText?: 'lost' | 'kept';
   /** Whether a closed module answers a status request. */
   readonly whenClosed?: 'silent' | 'status';
+  /** Whether a turn of the controls that the manual foresees brings a status block, as it "may". */
+  readonly controls?: 'reported' | 'silent';
   readonly openText?: string;
   readonly closeText?: string;
   /** Stretches each character: 1.1 is a keyer 10% slower than its setting. */
@@ -48,6 +50,7 @@ export class MicroFskSimulator implements Simulator {
       queued: 'none',
       unkeyedText: 'lost',
       whenClosed: 'silent',
+      controls: 'reported',
       openText: 'Interface Open\r\nFirmware version 1.0\r\n',
       closeText: 'Interface Closed\r\n',
       slowness: 1,
@@ -61,7 +64,10 @@ export class MicroFskSimulator implements Simulator {
   }
 
   observe(): Observation {
-    return { transmitting: this.keyed };
+    const { bits, reversed, stopBits, unshiftOnSpace, baud } = this.parameters;
+    const code: Observation['settings'] =
+      bits === 5 ? { dataMode: 'baudot', usos: unshiftOnSpace } : { dataMode: 'ascii', asciiBits: bits };
+    return { transmitting: this.keyed, settings: { ...code, baud, stopBits, reverse: reversed } };
   }
 
   powerCycle(): void {
@@ -73,10 +79,10 @@ export class MicroFskSimulator implements Simulator {
     this.context.port.setCts(true);
   }
 
-  /** The controls that the manual foresees for later versions: the keyer reports the change unasked. */
+  /** The controls that the manual foresees for later versions. */
   turnControls(change: Partial<KeyerParameters>): void {
     Object.assign(this.parameters, change);
-    if (this.module !== 'closed') this.sendStatus();
+    if (this.module !== 'closed' && this.options.controls === 'reported') this.sendStatus();
   }
 
   receive(byte: number): void {

@@ -165,7 +165,8 @@ class Game {
   private arm(role, strike) {
     const { subjects, run, clock } = this.rig;
     const others = this.strikes.filter((other) => other.role === role);
-    if (subjects[role].hides(strike, others, run[role].options)) return;
+    const lines = run.moves.flatMap(([{ line }]) => line ?? []);
+    if (subjects[role].hides(strike, others, run[role].options, lines)) return;
     if (strike.direction === 'toDevice' && role === 'modem')
       this.referee.strayTextUntilMs = clock.nowMs() + 4000;
     const entry = { ...strike, role };

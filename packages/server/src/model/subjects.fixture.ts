@@ -20,7 +20,7 @@ const DEFAULTS = {
   lines: [],
   /** `{ dataMode, call, prepare }` for each kind of link. */
   links: [],
-  /** `(strike, others, options)`: a line fault that is not injected. */
+  /** `(strike, others, options, lines)`: a line fault that is not injected in a run whose clients send those lines. */
   hides: () => false,
   /** `(event, options, keyedBy)`: how long before a key-up a hand or a power cycle can pass unnoticed. */
   blindMs: () => 0,
@@ -48,6 +48,7 @@ export const RIGS = {
   hal: { modem: subjects.hal },
   dspcom: { modem: subjects.dspcom },
   'skanti and microfsk': { radio: subjects.skanti, modem: subjects.microfsk },
+  'skanti-tu and microfsk': { radio: subjects['skanti-tu'], modem: subjects.microfsk },
   'hamlib and hal': { radio: subjects.hamlib, modem: subjects.hal, keyRadio: true },
 };
 

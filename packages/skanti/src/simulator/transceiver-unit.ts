@@ -1,4 +1,4 @@
-import type { Timer } from '@rigport/core';
+import type { RangeHz, Timer } from '@rigport/core';
 import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
 import { Radio, TUNING_MS, type HardwareOptions } from './radio.js';
 import { TuCommands } from './tu-commands.js';
@@ -23,6 +23,11 @@ export interface SkantiTuSimulatorOptions extends HardwareOptions {
   readonly commandMs?: number;
   /** The characters that it takes before it says XOFF, while it is busy. */
   readonly bufferLength?: number;
+  /** What outlasts a power cycle. By §5 it is the control unit that remembers, so the default is nothing. */
+  readonly remembers?: 'nothing' | 'frequencies' | 'everything';
+  readonly promptsAtPowerUp?: boolean;
+  /** A set limited to these bands, which answers any other transmit frequency with a prompt and stays where it is. */
+  readonly transmitBands?: readonly RangeHz[];
 }
 
 /** The TU8000's own line protocol, from the manual's last pages. */
@@ -43,7 +48,7 @@ export class SkantiTuSimulator implements Simulator {
     private readonly options: SkantiTuSimulatorOptions = {},
   ) {
     this.radio = new Radio({ labelStyle: 'two-x', ...options });
-    this.commands = new TuCommands(this.radio);
+    this.commands = new TuCommands(this.radio, options.transmitBands);
   }
 
   private get bufferLength(): number {
@@ -51,8 +56,17 @@ export class SkantiTuSimulator implements Simulator {
   }
 
   observe(): Observation {
-    const { transmitting, receiveHz, transmitHz } = this.radio;
-    return { transmitting, receiveHz, transmitHz };
+    const seen = this.radio.observe();
+    const { transmitMode, dummyLoad, powerLimit, ctPower, telexShiftHz, telexAssigned } = this.commands;
+    const mode = transmitMode === 'TELEX' ? 'RTTY' : (transmitMode ?? seen.mode);
+    const settings = {
+      ...seen.settings,
+      dummyLoad,
+      powerLimit,
+      ctPower,
+      ...(mode === 'RTTY' && { telexShiftHz, telexFrequency: telexAssigned ? 'assigned' : 'carrier' }),
+    };
+    return { ...seen, mode, settings };
   }
 
   /** Changes a condition, and says so unasked. */
@@ -79,7 +93,11 @@ export class SkantiTuSimulator implements Simulator {
     this.job = undefined;
     this.waiting.length = 0;
     this.line = '';
+    this.lineIsDamaged = false;
     this.radio.reset();
+    const { remembers = 'nothing', promptsAtPowerUp } = this.options;
+    if (remembers !== 'everything') this.commands.forget({ keepsFrequencies: remembers === 'frequencies' });
+    if (promptsAtPowerUp) this.prompt();
   }
 
   receive(byte: number): void {

@@ -1,3 +1,4 @@
+import { inRanges, type RangeHz } from '@rigport/core';
 import { bfoDigits, type FilterName, type ModeName, type PowerName, type Radio } from './radio.js';
 
 /** Lines to print, false for an illegal command, or a job that takes its time. */
@@ -28,6 +29,7 @@ const POWERS: readonly (readonly [string, string, PowerName])[] = [
   ['FULL', 'FU', 'full'],
 ];
 const STEPS_HZ: Record<string, number> = { S: 10, F: 1000 };
+const POWER_UP = 'XF H FU B=8 AO RO SX DO TL15 TLA FUC P750 WA'.split(' ');
 const MENU = ['COMMAND MENU FOR TU 8XXX:', 'RX 23496.5(Z234965), TX 23493.0(T234930), BFO=+1.6(B=16)'];
 
 const longForm = <T>(table: readonly (readonly [string, string, T])[], meaning: T) =>
@@ -44,13 +46,16 @@ export class TuCommands {
   dummyLoad = false;
   telexShiftHz = 1500;
   telexAssigned = true;
-  ctPower?: 'reduced' | 'full';
-  powerLimit?: number;
+  ctPower: 'reduced' | 'full' = 'full';
+  powerLimit = 750;
   meterInWatts = true;
 
   private readonly rules: readonly (readonly [RegExp, Rule[1]])[];
 
-  constructor(private readonly radio: Radio) {
+  constructor(
+    private readonly radio: Radio,
+    private readonly transmitBands?: readonly RangeHz[],
+  ) {
     const rules = [...this.dialRules(), ...this.switchRules(), ...this.otherRules()];
     this.rules = rules.map(([pattern, run]) => [new RegExp(`^(?:${pattern})$`), run]);
   }
@@ -67,8 +72,16 @@ export class TuCommands {
     return undefined;
   }
 
+  forget({ keepsFrequencies }: { readonly keepsFrequencies: boolean }): void {
+    for (const command of POWER_UP) this.run(command);
+    this.radio.sensitivity = 0;
+    if (!keepsFrequencies) this.radio.receiveHz = this.radio.transmitHz = 2_182_000;
+  }
+
   private dialRules(): Rule[] {
-    const { radio } = this;
+    const { radio, transmitBands } = this;
+    const ignores = (frequencyHz: number) =>
+      transmitBands !== undefined && !inRanges(frequencyHz, transmitBands);
     const selectModes = (receive: ModeName, transmit: ModeName) => {
       this.transmitMode = receive === transmit ? undefined : transmit;
       return receive === radio.mode && transmit !== receive ? true : radio.selectMode(receive);
@@ -77,7 +90,10 @@ export class TuCommands {
       radio.tuneReceiver(radio.receiveHz + sum(signs) * (STEPS_HZ[rate] ?? 100));
     return [
       ['(?:RX|Z)(\\d{1,6})', (digits) => radio.tuneReceiver(Number(digits) * 100)],
-      ['TX?(\\d{1,6})', (digits) => radio.tuneTransmitter(Number(digits) * 100)],
+      [
+        'TX?(\\d{1,6})',
+        (digits) => ignores(Number(digits) * 100) || radio.tuneTransmitter(Number(digits) * 100),
+      ],
       ['B(?:FO)?=([+-]?\\d{1,2})', (digits) => radio.setBfo(Number(digits) * 100)],
       ['B(?:FO)?([+-]+)', (signs) => radio.setBfo(radio.bfoHz + 100 * sum(signs))],
       ['TUNE([SF]?)([+-]+)', stepReceiver],
