@@ -8,6 +8,7 @@ import { latin1, Memory } from './memory.js';
 import { PacketNode } from './packet-node.js';
 import { PacketPort } from './packet-port.js';
 import { Radio } from './radio.js';
+import { signalSettings } from './signal-settings.js';
 import { DEFAULT_VARIANT, type DspcomVariant } from './variant.js';
 
 /** By the numbers of terminal mode's `SST`. A number stands for that packet mode. */
@@ -52,7 +53,7 @@ export class Controller implements Simulator, Board {
     this.variant = { ...DEFAULT_VARIANT, ...variant };
     this.memory = new Memory(this.variant.powerUpMode);
     this.modem = new HfModem(context, this.memory, this.variant);
-    this.radio = new Radio(this.memory, this.modem, context.clock);
+    this.radio = new Radio(this.memory, this.modem, context.clock, this.variant.radioIgnoresAboveHz);
     this.node = new PacketNode(context);
     this.host = new HfHost(this);
     this.terminal = new HfTerminal(this);
@@ -69,9 +70,9 @@ export class Controller implements Simulator, Board {
   }
 
   observe(): Observation {
-    const frequencyHz = this.radio.error ? undefined : this.radio.markHz;
+    const frequencyHz = this.radio.answers ? this.radio.markHz : undefined;
     const transmitting = this.modem.transmitting || this.node.transmitting;
-    return { transmitting, receiveHz: frequencyHz, transmitHz: frequencyHz };
+    return { transmitting, receiveHz: frequencyHz, transmitHz: frequencyHz, settings: signalSettings(this) };
   }
 
   receive(byte: number): void {

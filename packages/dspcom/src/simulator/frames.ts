@@ -7,6 +7,7 @@ export const CONTROL = {
   DISC: 0x43,
   UA: 0x63,
   RR: 0x01,
+  REJ: 0x09,
   poll: 0x10,
 } as const;
 const NAMES = new Map<number, string>(Object.entries(CONTROL).map(([name, code]) => [code, name]));

@@ -121,7 +121,7 @@ function parameterCommands({ memory, modem, radio, variant }: Board): Record<str
     ftg: plain(() => {
       modem.error = radio.error || modem.error;
       const frequencyHz = variant.reportsMarkFrequency ? radio.markHz : radio.dialHz;
-      return radio.error ? 'busy' : string(`${Number(memory.flag('polarity'))}, ${frequencyHz}`);
+      return radio.error ? 'busy' : string(`${Number(radio.onLsb)}, ${frequencyHz}`);
     }),
     tt(argument) {
       if (argument === '') return string(memory.time);

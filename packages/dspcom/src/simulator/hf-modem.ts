@@ -50,12 +50,15 @@ export class HfModem {
   remoteCall = '';
   heardCall = '';
   links = 0;
+  /** Whose tones were selected last. */
+  tonesOf: Family = 'rtty';
   /** Terminal mode prints what is received instead of keeping it. */
   printer?: (text: string) => void;
 
   private onAir?: Timer;
   private unkeyWhenEmpty = false;
   private endAsked = false;
+  private blockUnderWay = false;
   private lastTrafficMs = 0;
 
   constructor(
@@ -67,11 +70,14 @@ export class HfModem {
       myCall: (mode) => this.ownCall(mode),
       answers: (mode, call) => this.answers(mode, call),
       hasData: () => this.toSend !== '',
-      takeBlock: (maxBytes) => latin1(this.take(maxBytes)),
+      takeBlock: (maxBytes) => latin1(this.takeBlock(maxBytes)),
     });
     this.arq.on('connected', (link) => this.connected(link));
     this.arq.on('turn', () => (this.lastTrafficMs = context.clock.nowMs()));
-    this.arq.on('delivered', (bytes) => this.echo(fromLatin1(bytes)));
+    this.arq.on('delivered', (bytes) => {
+      this.blockUnderWay = false;
+      if (!variant.echoesUnacknowledged) this.echo(fromLatin1(bytes));
+    });
     this.arq.on('received', (bytes) => this.print(fromLatin1(bytes)));
     this.arq.on('ended', (how) => this.ended(how));
     context.air.on('signal', (signal) => this.hear(signal));
@@ -90,7 +96,7 @@ export class HfModem {
   get hasTraffic(): boolean {
     const { clock, air } = this.context;
     return this.arq.sending
-      ? this.toSend !== ''
+      ? this.toSend !== '' || this.blockUnderWay
       : clock.nowMs() - this.lastTrafficMs < TRAFFIC_MS / air.speedFactor;
   }
 
@@ -110,6 +116,7 @@ export class HfModem {
     this.quit();
     this.mode = mode;
     this.watch = watch;
+    this.tonesOf = this.family ?? this.tonesOf;
     this.sendNext();
     return true;
   }
@@ -129,6 +136,7 @@ export class HfModem {
     this.select('ready');
     this.toSend = this.echoed = this.received = this.remoteCall = this.heardCall = '';
     this.error = 0;
+    this.tonesOf = 'rtty';
     this.loggedIn = false;
   }
 
@@ -209,6 +217,13 @@ export class HfModem {
     this.error = { 'no-answer': 5, failed: 8, disconnected: remoteEnd }[how];
     this.link = undefined;
     this.watch = 'standby';
+  }
+
+  private takeBlock(maxBytes: number): string {
+    const block = this.take(maxBytes);
+    this.blockUnderWay = block !== '';
+    if (this.variant.echoesUnacknowledged) this.echo(block);
+    return block;
   }
 
   private take(maxBytes: number): string {

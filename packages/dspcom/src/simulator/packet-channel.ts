@@ -9,19 +9,26 @@ export interface ChannelHost {
   transmit(frame: Frame, sent?: () => void): void;
   afterRoundTrip(callback: () => void): Timer;
   retries(): number;
+  windowFrames(): number;
 }
 
-/** One connected AX.25 channel, which keeps one frame in flight at a time. */
+/** One connected AX.25 channel. It repeats every unacknowledged frame after a REJ or a round trip. */
 export class PacketChannel {
   state: keyof typeof STATES = 'disconnected';
   ownCall = '';
   route: readonly string[] = [];
   readonly statuses: string[] = [];
   readonly received: string[] = [];
-  /** The first is in flight. */
+  /** From the oldest that is not acknowledged. */
   readonly toSend: string[] = [];
 
+  /** The sequence number of the first in `toSend`. */
   private sendNumber = 0;
+  /** How many of `toSend` have been sent at all, and since the last going back. */
+  private unacknowledged = 0;
+  private sentThisTry = 0;
+  private hasReceived = false;
+  private hasRejected = false;
   private receiveNumber = 0;
   private tries = 0;
   private endAsked = false;
@@ -35,8 +42,7 @@ export class PacketChannel {
 
   /** The answer to `L`. */
   get counts(): string {
-    const unacknowledged = Math.min(1, this.toSend.length);
-    const sending = [this.toSend.length - unacknowledged, unacknowledged];
+    const sending = [this.toSend.length - this.unacknowledged, this.unacknowledged];
     return [this.statuses.length, this.received.length, ...sending, this.tries, STATES[this.state]].join(' ');
   }
 
@@ -45,8 +51,8 @@ export class PacketChannel {
     this.insist(() => this.frame(CONTROL.SABM | CONTROL.poll));
   }
 
-  accept(ownCall: string, remoteCall: string): void {
-    Object.assign(this, { ownCall, route: [remoteCall] });
+  accept(ownCall: string, route: readonly string[]): void {
+    Object.assign(this, { ownCall, route });
     this.respond(CONTROL.UA);
     this.begin();
   }
@@ -66,7 +72,12 @@ export class PacketChannel {
 
   hear({ control, rest }: Frame): void {
     const type = control & ~CONTROL.poll;
-    if (type === CONTROL.SABM) return this.respond(CONTROL.UA);
+    if (type === CONTROL.SABM) {
+      this.respond(CONTROL.UA);
+      // Before the first data, the firmware takes it for a repeat of the call.
+      if (this.state === 'connected' && this.hasReceived) this.begin('LINK RESET fm');
+      return;
+    }
     if (type === CONTROL.DISC) this.respond(CONTROL.UA);
     if (this.state === 'calling') {
       if (type === CONTROL.UA) this.begin();
@@ -84,41 +95,62 @@ export class PacketChannel {
     this.settle();
     this.state = 'disconnected';
     this.endAsked = false;
-    this.toSend.length = 0;
+    this.toSend.length = this.unacknowledged = this.sentThisTry = 0;
   }
 
   private hearNumbered(control: number, data: string): void {
-    if (control % 2 === 0) {
-      if (((control >> 1) & 7) === this.receiveNumber && this.received.length < MAX_ITEMS) {
-        if (data) this.received.push(data);
-        this.receiveNumber = (this.receiveNumber + 1) % 8;
-      }
-      this.host.transmit(this.frame(CONTROL.RR | (this.receiveNumber << 5), undefined, true));
-    }
-    if (!this.awaited || control >> 5 !== (this.sendNumber + 1) % 8) return;
+    if (control % 2 === 0) this.hearData((control >> 1) & 7, data);
+    const acknowledged = ((control >> 5) - this.sendNumber + 8) % 8;
+    if (acknowledged > this.unacknowledged) return;
     this.sendNumber = control >> 5;
-    this.toSend.shift();
-    this.settle();
+    this.toSend.splice(0, acknowledged);
+    this.unacknowledged -= acknowledged;
+    this.sentThisTry = control % 16 === CONTROL.REJ ? 0 : Math.max(0, this.sentThisTry - acknowledged);
+    if (acknowledged > 0) this.tries = 0;
+    if (acknowledged > 0 && this.toSend.length === 0) this.settle();
     this.proceed();
   }
 
-  private proceed(): void {
-    const [data] = this.toSend;
-    if (this.awaited) return;
-    if (data !== undefined)
-      this.insist(() => this.frame((this.receiveNumber << 5) | (this.sendNumber << 1), data));
-    else if (this.endAsked) {
-      this.state = 'ending';
-      this.insist(() => this.frame(CONTROL.DISC | CONTROL.poll));
+  private hearData(number: number, data: string): void {
+    const isNext = number === this.receiveNumber && this.received.length < MAX_ITEMS;
+    if (isNext) {
+      if (data) this.received.push(data);
+      this.receiveNumber = (this.receiveNumber + 1) % 8;
+      this.hasReceived = true;
     }
+    const type = isNext || this.hasRejected ? CONTROL.RR : CONTROL.REJ;
+    this.hasRejected = !isNext;
+    this.host.transmit(this.frame(type | (this.receiveNumber << 5), undefined, true));
+  }
+
+  private proceed(): void {
+    for (const data of this.toSend.slice(this.sentThisTry, this.host.windowFrames())) {
+      const number = (this.sendNumber + this.sentThisTry++) % 8;
+      this.unacknowledged = Math.max(this.unacknowledged, this.sentThisTry);
+      this.expectAnswer(this.frame((this.receiveNumber << 5) | (number << 1), data), () => this.goBack());
+    }
+    if (this.toSend.length > 0 || !this.endAsked) return;
+    this.state = 'ending';
+    this.insist(() => this.frame(CONTROL.DISC | CONTROL.poll));
+  }
+
+  private goBack(): void {
+    if (++this.tries === this.host.retries()) return this.end('LINK FAILURE with');
+    this.sentThisTry = 0;
+    this.proceed();
   }
 
   /** Sends a frame until it is answered. */
   private insist(build: () => Frame): void {
     if (this.tries++ === (this.host.retries() || Infinity)) return this.end('LINK FAILURE with');
+    this.expectAnswer(build(), () => this.insist(build));
+  }
+
+  private expectAnswer(frame: Frame, unanswered: () => void): void {
+    this.awaited?.timer?.cancel();
     const awaited: { timer?: Timer } = (this.awaited = {});
-    this.host.transmit(build(), () => {
-      if (this.awaited === awaited) awaited.timer = this.host.afterRoundTrip(() => this.insist(build));
+    this.host.transmit(frame, () => {
+      if (this.awaited === awaited) awaited.timer = this.host.afterRoundTrip(unanswered);
     });
   }
 
@@ -128,11 +160,12 @@ export class PacketChannel {
     this.tries = 0;
   }
 
-  private begin(): void {
-    this.settle();
+  private begin(words = 'CONNECTED to'): void {
+    this.clear();
     this.state = 'connected';
     this.sendNumber = this.receiveNumber = 0;
-    this.report('CONNECTED to');
+    this.hasReceived = this.hasRejected = false;
+    this.report(words);
   }
 
   private end(words: string): void {
@@ -141,7 +174,8 @@ export class PacketChannel {
   }
 
   private report(words: string): void {
-    if (this.statuses.length < MAX_ITEMS) this.statuses.push(`(${this.number}) ${words} ${this.route[0]}`);
+    const route = this.route.join(' ').replace(' ', ' via ');
+    if (this.statuses.length < MAX_ITEMS) this.statuses.push(`(${this.number}) ${words} ${route}`);
   }
 
   private respond(control: number): void {

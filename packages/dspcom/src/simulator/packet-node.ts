@@ -88,6 +88,7 @@ export class PacketNode {
       afterRoundTrip: (callback: () => void) =>
         clock.after((this.number('F') * 20) / air.speedFactor, callback),
       retries: () => this.number('N'),
+      windowFrames: () => this.number('O'),
     };
     this.channels = Array.from({ length: CHANNELS }, (_, index) => new PacketChannel(index + 1, host));
   }
@@ -133,11 +134,12 @@ export class PacketNode {
     const channel = inUse.find(({ ownCall, route }) => ownCall === destination && route[0] === source);
     if (channel) return channel.hear(frame);
     if (destination !== this.ownCall || !frame.bits[0]) return;
+    const wayBack = [source, ...frame.calls.slice(2).reverse()];
     const isCall = (frame.control & ~CONTROL.poll) === CONTROL.SABM;
     const free = this.channels.find(({ state }) => state === 'disconnected');
-    if (isCall && free && inUse.length < this.number('Y')) free.accept(this.ownCall, source);
+    if (isCall && free && inUse.length < this.number('Y')) free.accept(this.ownCall, wayBack);
     else if (frame.control & CONTROL.poll) {
-      this.transmit(toAir(makeFrame(this.ownCall, [source], CONTROL.DM | CONTROL.poll, undefined, true)));
+      this.transmit(toAir(makeFrame(this.ownCall, wayBack, CONTROL.DM | CONTROL.poll, undefined, true)));
     }
   }
 

@@ -8,13 +8,17 @@ const [LOWEST_HZ, HIGHEST_HZ] = [100_000, 450_000_000];
 export class Radio {
   /** False is a pulled cable. */
   answers = true;
-  private tunedHz = 14_070_000;
+  /** Where the knob, or the unit, has left the dial. */
+  tunedHz = 14_070_000;
+  /** What the operator has chosen, if not the sideband that the unit is set for. */
+  sideband?: 'USB' | 'LSB';
   private scanStartMs = 0;
 
   constructor(
     private readonly memory: Memory,
     private readonly modem: HfModem,
     private readonly clock: Clock,
+    public ignoresAboveHz: number,
   ) {}
 
   get error(): number {
@@ -26,7 +30,11 @@ export class Radio {
   }
 
   get markHz(): number {
-    return this.dialHz + this.offsetHz;
+    return this.dialHz + (this.onLsb ? -1 : 1) * Math.abs(this.offsetHz);
+  }
+
+  get onLsb(): boolean {
+    return this.sideband ? this.sideband === 'LSB' : this.memory.flag('polarity');
   }
 
   get scanHz(): number {
@@ -36,7 +44,7 @@ export class Radio {
   }
 
   private get offsetHz(): number {
-    const { markHz } = this.memory.ram.tones[this.modem.family ?? 'rtty'];
+    const { markHz } = this.memory.ram.tones[this.modem.tonesOf];
     return this.memory.flag('polarity') ? -markHz : markHz;
   }
 
@@ -52,7 +60,7 @@ export class Radio {
     if (this.error) return this.error;
     this.memory.ram.scan = { dwellSeconds, frequenciesHz };
     this.scanStartMs = this.clock.nowMs();
-    this.tunedHz = frequenciesHz[0] - this.offsetHz;
+    if (frequenciesHz[0] <= this.ignoresAboveHz) this.tunedHz = frequenciesHz[0] - this.offsetHz;
     return 0;
   }
 

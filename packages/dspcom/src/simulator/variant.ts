@@ -12,6 +12,8 @@ export const DEFAULT_VARIANT = {
   menuPrompt: 'after-escape' as 'after-escape' | 'after-command' | 'never',
   /** A character enters the echo buffer when it starts, not when it has been sent. */
   echoesEarly: false,
+  /** A link's block enters it when it is first sent, not when it is acknowledged. */
+  echoesUnacknowledged: false,
   /** What `mm 0` does. The manual lists that value in brackets. */
   modeZero: 'deselects' as 'deselects' | 'ignored' | 'refused',
   /** After `ma` or `mp` alone, status byte 5 names that mode. Otherwise it is 0, "ready for commands". */
@@ -24,6 +26,8 @@ export const DEFAULT_VARIANT = {
   tonesFlipPolarity: false,
   /** `ftg` gives the mark frequency, not the dial's. */
   reportsMarkFrequency: false,
+  /** The transceiver ignores a frequency above this one, and the unit reports no error. */
+  radioIgnoresAboveHz: Infinity,
   /** The AMTOR menu's `FEC` transmits. */
   fecCommandKeys: false,
   faxFlagName: 'JVFAX8',
