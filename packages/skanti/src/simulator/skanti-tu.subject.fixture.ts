@@ -21,7 +21,7 @@ export const subject = {
     promptsAfterError: [true, false],
     promptsAfterAnswer: [true, false],
     illegalSign: ['!', '*', 'ILLEGAL COMMAND'],
-    syntaxErrorSign: ['?', '!', '', '? SYNTAX ERROR'],
+    syntaxErrorSign: ['?', '!', '? SYNTAX ERROR'],
     commandMs: [0, 100, 1500],
     bufferLength: [16, 4],
     remembers: ['nothing', 'frequencies', 'everything'],
