@@ -2,7 +2,7 @@ import type { Timer } from '@rigport/core';
 import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
 import { Keyboard, type KeyboardOptions } from './keyboard.js';
 import { bfoDigits, Radio, TUNING_MS, type HardwareOptions } from './radio.js';
-import { RemotePort } from './remote-port.js';
+import { RemotePort, type RemotePortOptions } from './remote-port.js';
 import { stateReport, statusCharacters } from './reports.js';
 
 const [SOH, STX, ETX, EOT, DLE, CAN, RESET] = ['\x01', '\x02', '\x03', '\x04', '\x10', '\x18', '!'];
@@ -12,13 +12,15 @@ const REMOTE_BUFFER_LENGTH = 2;
 const SELF_TESTS = ['01', '02', '03'];
 const SELF_TEST_MS = 3000;
 
-export interface SkantiSimulatorOptions extends HardwareOptions, KeyboardOptions {
+export interface SkantiSimulatorOptions extends HardwareOptions, KeyboardOptions, RemotePortOptions {
   /** 92 answers `)`. The manual's, and the default, is 80. */
   readonly software?: 80 | 92;
   /** The manual does not say. By default the key stays down, so that no driver can count on it. */
   readonly keyDropsWithPriority?: boolean;
   /** Whether a tuning that is broken off by TX OFF still ends in `>`. */
   readonly reportsBrokenTuning?: boolean;
+  /** Whether the power switch loses the old status that §5 restores, as a flat backup battery would. */
+  readonly forgetsWithoutPower?: boolean;
   /** Makes it neglect `(`. */
   readonly withoutConfiguration?: boolean;
   /** How long it takes to begin its answer to `(` or `)`. The manual names no time. */
@@ -34,6 +36,8 @@ export class SkantiSimulator implements Simulator {
   priority: 'local' | 'remote' = 'local';
   link: 'resetting' | 'disabled' | 'enabled' | 'commands' = 'disabled';
   resets = 0;
+  /** The microphone's key, or a modem's PTT wire. It does nothing under remote priority (§5.1.2). */
+  pttClosed = false;
 
   private readonly port: RemotePort;
   /** Present during an operator's entry or a retune: the remote characters that wait for its end. */
@@ -47,7 +51,7 @@ export class SkantiSimulator implements Simulator {
     private readonly options: SkantiSimulatorOptions = {},
   ) {
     this.radio = new Radio(options);
-    this.port = new RemotePort(context);
+    this.port = new RemotePort(context, options);
     this.keyboard = new Keyboard(this.radio, options, {
       say: (text) => this.priority === 'remote' && this.port.say(text),
       violation: context.violation,
@@ -60,7 +64,10 @@ export class SkantiSimulator implements Simulator {
   }
 
   observe(): Observation {
-    return this.radio.observe();
+    const seen = this.radio.observe();
+    const obeysPtt = this.radio.transmitterOn && this.priority === 'local' && this.link !== 'resetting';
+    const keyedByHand = this.pttClosed && obeysPtt && !seen.transmitting;
+    return keyedByHand ? { ...seen, transmitting: true, keyedByHand } : seen;
   }
 
   /** The operator's keys, by their remote codes. They do nothing under remote priority. */
@@ -81,6 +88,7 @@ export class SkantiSimulator implements Simulator {
   powerCycle(): void {
     this.port.clear();
     this.beginReset();
+    if (this.options.forgetsWithoutPower) Object.assign(this.radio, new Radio(this.options));
   }
 
   /** As after a fatal error: DLE, then a reset. */
@@ -117,7 +125,10 @@ export class SkantiSimulator implements Simulator {
     if (character === SOH && this.link === 'disabled') this.link = 'enabled';
     if (character === STX || character === ETX) this.link = character === STX ? 'commands' : 'enabled';
     if (this.link !== 'commands') return;
-    if (character === RESET) return this.powerCycle();
+    if (character === RESET) {
+      this.port.clear();
+      return this.beginReset();
+    }
     if (character === CAN) this.port.cancelStatus();
     if (this.heldBack) return;
     if (character === EOT) return this.returnToPanel();

@@ -3,6 +3,10 @@ import { bfoDigits, type FilterName, type ModeName, type PowerName, type Radio }
 export interface KeyboardOptions {
   /** Whether `y` takes an attenuation, as its heading says, or a volume, as its table does (§4.3.2.3). */
   readonly volumeParameter?: 'attenuation' | 'volume';
+  /** Whether a key that begins an entry discards an unfinished one. The manual names no key that does. */
+  readonly keyInMidEntry?: 'discards' | 'neglected';
+  /** A marine set may be limited to bands. It acknowledges an entry outside them, and ignores it. */
+  readonly transmitBandsHz?: readonly (readonly [low: number, high: number])[];
 }
 
 interface Effects {
@@ -92,10 +96,11 @@ export class Keyboard {
 
   press(key: string): void {
     const { entry, radio } = this;
+    const mayBegin = !entry || this.options.keyInMidEntry !== 'neglected';
     if (key === '\x07') this.beeps++;
     else if (key === '"' || key === '#') radio.keyed = key === '"';
     else if (entry && SYNTAXES[entry.command]?.test(entry.parameter + key)) this.continueEntry(entry, key);
-    else if (key in SYNTAXES) this.entry = { command: key, parameter: '' };
+    else if (key in SYNTAXES && mayBegin) this.entry = { command: key, parameter: '' };
     else if (!entry) this.require(this.pressAlone(key), key);
     else if (key !== '\r') this.require(false, entry.command + entry.parameter + key);
     else {
@@ -195,6 +200,10 @@ export class Keyboard {
     this.leaveScanBuffer();
     if (keys === ':;') return radio.tuneTransmitter(radio.receiveHz);
     if (keys.length === 1) return true;
+    const inBand = this.options.transmitBandsHz?.some(
+      ([low, high]) => frequencyHz >= low && frequencyHz <= high,
+    );
+    if (keys.includes(';') && inBand === false) return true;
     if (keys.includes(';') && !radio.tuneTransmitter(frequencyHz)) return false;
     return !keys.includes(':') || radio.tuneReceiver(frequencyHz);
   }

@@ -8,6 +8,11 @@ const ACK_ACCEPTANCE_MS = 100;
 const TOLERANCE_MS = 5;
 const MAX_UNSENT = 256;
 
+export interface RemotePortOptions {
+  /** Whether a NAK for its own NAK gets that again, or the ACK that §4.1.1 sends "as default". */
+  readonly nakRepeatedAs?: 'nak' | 'ack';
+}
+
 interface Message {
   readonly byte: number;
   readonly acknowledged?: () => void;
@@ -26,13 +31,16 @@ export class RemotePort {
   private hostAckAtMs = -Infinity;
   private nextMessage?: Timer;
 
-  constructor(private readonly context: SimulatorContext) {}
+  constructor(
+    private readonly context: SimulatorContext,
+    private readonly options: RemotePortOptions,
+  ) {}
 
   /** Deals with the host's ACK and NAK. Returns false for any other character, which is then owed a verdict. */
   takeVerdict(byte: number): boolean {
     const { clock, port, violation } = this.context;
     if (byte === NAK) {
-      port.send([this.lastSent]);
+      port.send([this.lastSent === NAK && this.options.nakRepeatedAs === 'ack' ? ACK : this.lastSent]);
     } else if (byte === ACK) {
       this.hostAckAtMs = clock.nowMs();
       this.messageAcknowledged();
