@@ -1,5 +1,7 @@
 import { ignore, isRigportError, RigportError, toRigportError, within } from '@rigport/core';
+import type { Vfo } from './dial.js';
 import type { Station } from './station.js';
+import type { StationStatus } from './status.js';
 import type { Sending } from './transmitter.js';
 
 /** fldigi gives up on a reply after 200 ms. */
@@ -14,6 +16,9 @@ export class Client {
   private readonly unfinished = new Set<Promise<void>>();
   private readonly unsentTexts = new Set<Promise<void>>();
   private lateFailure?: RigportError;
+  /** All late failures since the last `sync`. */
+  private untold = new WeakSet<RigportError>();
+  private readonly vfosSeen = new Set<Vfo>();
   private stops = 0;
 
   /** @param name identifies the connection in the log and the status */
@@ -27,6 +32,32 @@ export class Client {
 
   requireWritable(): void {
     if (this.readOnly) throw new RigportError('locked', 'this port is read-only');
+  }
+
+  /** 0 when unknown. */
+  readFrequencyHz(vfo: Vfo): number {
+    this.station.requireReadable();
+    this.vfosSeen.add(vfo);
+    return this.station.dial.frequencyHz(vfo);
+  }
+
+  readStatus(): StationStatus {
+    this.vfosSeen.add('B');
+    return this.station.status;
+  }
+
+  /** Throws if this client has reason to think that it would transmit with other values than it would. */
+  requireNotMisled(): void {
+    const { slots, dial } = this.station;
+    const failure = slots
+      .flatMap(({ writes }) => writes.standingFailures)
+      .find((standing) => this.untold.delete(standing));
+    if (failure) throw new RigportError(failure.code, `key-up cancelled: ${failure.message}`);
+    if (!dial.splitAsFound || !this.vfosSeen.has('A') || this.vfosSeen.has('B')) return;
+    throw new RigportError(
+      'rejected',
+      `not transmitting: the radio receives on ${dial.frequencyHz('A')} Hz, but was found with its transmitter on ${dial.frequencyHz('B')} Hz. Set a frequency, or switch split on or off`,
+    );
   }
 
   /**
@@ -59,6 +90,7 @@ export class Client {
     await Promise.all(this.unfinished);
     const failure = this.lateFailure;
     this.lateFailure = undefined;
+    this.untold = new WeakSet();
     if (failure) throw failure;
   }
 
@@ -104,7 +136,9 @@ export class Client {
 
   /** What the client has itself cancelled since is no failure to it. */
   private keep(error: unknown, stopsBefore: number): void {
-    if (this.stops === stopsBefore || !isRigportError(error, 'cancelled'))
-      this.lateFailure ??= toRigportError(error);
+    if (this.stops !== stopsBefore && isRigportError(error, 'cancelled')) return;
+    const failure = toRigportError(error);
+    this.lateFailure ??= failure;
+    this.untold.add(failure);
   }
 }

@@ -170,8 +170,8 @@ export class Controls {
     return value;
   }
 
-  private write(slot: Slot, name: string, value: Value): Promise<void> {
-    return slot.write({ name, kind: 'value', value }, async (device) => {
+  private write(slot: Slot, name: string, value: Value, restores?: true): Promise<void> {
+    return slot.write({ name, kind: 'value', value, restores }, async (device) => {
       await device.settings?.set(name, value);
       this.chosen.add(qualified({ slot, name }));
     });
@@ -184,7 +184,7 @@ export class Controls {
       this.known.set(key, settings?.get(name));
       if (before === undefined || before === this.known.get(key) || !this.chosen.has(key)) continue;
       // If the device goes again before it has the value, that is still the one to restore.
-      this.write(slot, name, before).catch(() => slot.device ?? this.known.set(key, before));
+      this.write(slot, name, before, true).catch(() => slot.device ?? this.known.set(key, before));
     }
     settings?.on('change', (name, value) => {
       const key = qualified({ slot, name });

@@ -53,6 +53,8 @@ export class Dial extends EventEmitter<{ change: [] }> {
   private parkedHz = 0;
   /** Only what clients have set is restored when a device returns. */
   private readonly chosen = new Set<'frequency' | 'mode'>();
+  private splitAsked = false;
+  private foundTransmitHz?: number;
 
   constructor(
     private readonly slots: readonly Slot[],
@@ -87,6 +89,15 @@ export class Dial extends EventEmitter<{ change: [] }> {
     return this.tuning.transmitHz !== undefined;
   }
 
+  /** The transmitter is still where it was found, apart from the receiver, and nobody has said that this is meant. */
+  get splitAsFound(): boolean {
+    return this.splitByAccident && this.tuning.transmitHz === this.foundTransmitHz;
+  }
+
+  private get splitByAccident(): boolean {
+    return this.split && !this.splitAsked && this.spec.splitWithoutSwitch === true;
+  }
+
   private get modeSlot(): Slot | undefined {
     return this.slots.find((slot) => slot.description.modes);
   }
@@ -100,9 +111,10 @@ export class Dial extends EventEmitter<{ change: [] }> {
   setFrequency(vfo: Vfo, askedHz: number): Promise<void> {
     const { receiveHz, transmitHz } = this.tuning;
     const frequencyHz = fitFrequency(this.spec, vfo === 'A' ? 'receive' : 'transmit', askedHz);
+    if (vfo === 'A' && this.splitByAccident) return this.tune({ receiveHz: frequencyHz });
     if (vfo === 'A')
       return this.tune({ receiveHz: frequencyHz, transmitHz: transmitHz === 0 ? frequencyHz : transmitHz });
-    if (this.split) return this.tune({ receiveHz, transmitHz: frequencyHz });
+    if (this.split) return this.tuneSplit({ receiveHz, transmitHz: frequencyHz });
     this.requireSplit();
     this.tuner?.requireNotAway();
     this.parkedHz = frequencyHz;
@@ -112,9 +124,15 @@ export class Dial extends EventEmitter<{ change: [] }> {
   setSplit(enabled: boolean): Promise<void> {
     if (enabled) this.requireSplit();
     const { receiveHz, transmitHz } = this.tuning;
-    if (enabled === this.split) return Promise.resolve();
-    const verdict = this.tune(enabled ? { receiveHz, transmitHz: this.frequencyHz('B') } : { receiveHz });
-    this.parkedHz = transmitHz ?? this.parkedHz;
+    if (enabled === this.split) {
+      this.splitAsked = enabled;
+      return Promise.resolve();
+    }
+    const parkedHz = this.splitByAccident ? undefined : transmitHz;
+    const verdict = this.tuneSplit(
+      enabled ? { receiveHz, transmitHz: this.frequencyHz('B') } : { receiveHz },
+    );
+    this.parkedHz = parkedHz ?? this.parkedHz;
     return verdict;
   }
 
@@ -122,7 +140,7 @@ export class Dial extends EventEmitter<{ change: [] }> {
     this.requireSplit();
     const receiveHz = fitFrequency(this.spec, 'receive', this.frequencyHz('B'));
     const transmitHz = fitFrequency(this.spec, 'transmit', this.frequencyHz('A'));
-    const verdict = this.tune(this.split ? { receiveHz, transmitHz } : { receiveHz });
+    const verdict = this.tuneSplit(this.split ? { receiveHz, transmitHz } : { receiveHz });
     this.parkedHz = transmitHz;
     return verdict;
   }
@@ -137,7 +155,8 @@ export class Dial extends EventEmitter<{ change: [] }> {
 
   /** Makes sure of the frequency where the operator may have turned the dial, and returns it. Call it within a write. */
   async ascertain(device: Device): Promise<Tuning> {
-    if (device.frequency?.read) this.confirmedTuning = await device.frequency.read();
+    if (device.ascertain) await device.ascertain();
+    else if (device.frequency?.read) this.confirmedTuning = await device.frequency.read();
     else await this.send(device, this.confirmedTuning);
     return this.confirmedTuning;
   }
@@ -162,14 +181,21 @@ export class Dial extends EventEmitter<{ change: [] }> {
     return this.writeTuning(tuning);
   }
 
-  private writeTuning(tuning: Tuning): Promise<void> {
-    return this.write(this.tuner, 'frequency', tuning, async (device) => {
+  /** As `tune`, for a client that has said whether it wants split. */
+  private tuneSplit(asked: Tuning): Promise<void> {
+    const verdict = this.tune(asked);
+    this.splitAsked = asked.transmitHz !== undefined;
+    return verdict;
+  }
+
+  private writeTuning(tuning: Tuning, restores?: true): Promise<void> {
+    return this.write(this.tuner, { name: 'frequency', value: tuning, restores }, async (device) => {
       this.confirmedTuning = device ? await this.send(device, tuning) : tuning;
     });
   }
 
-  private writeMode(mode: ModeSelection): Promise<void> {
-    return this.write(this.modeSlot, 'mode', mode, async (device) => {
+  private writeMode(mode: ModeSelection, restores?: true): Promise<void> {
+    return this.write(this.modeSlot, { name: 'mode', value: mode, restores }, async (device) => {
       if (device) await device.mode?.set(mode.name, mode.passbandHz);
       this.confirmedMode = device?.status.state.mode ?? mode;
     });
@@ -177,13 +203,12 @@ export class Dial extends EventEmitter<{ change: [] }> {
 
   private write(
     slot: Slot | undefined,
-    name: 'frequency' | 'mode',
-    value: unknown,
+    write: { name: 'frequency' | 'mode'; value: unknown; restores?: true },
     run: (device?: Device) => Promise<void>,
   ): Promise<void> {
     if (!slot) return run().then(() => void this.emit('change'));
-    return slot.write({ name, kind: 'value', value }, (device) =>
-      run(device).then(() => void this.chosen.add(name)),
+    return slot.write({ ...write, kind: 'value' }, (device) =>
+      run(device).then(() => void this.chosen.add(write.name)),
     );
   }
 
@@ -196,6 +221,7 @@ export class Dial extends EventEmitter<{ change: [] }> {
 
   private deviceOpened(slot: Slot, device: Device): void {
     const { confirmedTuning, confirmedMode } = this;
+    if (slot === this.tuner) this.foundTransmitHz = device.status.state.tuning?.transmitHz;
     const follow = (change: Partial<DeviceState>) => {
       if (slot === this.tuner && 'tuning' in change) this.confirmedTuning = change.tuning ?? UNKNOWN;
       if (slot === this.modeSlot && 'mode' in change) this.confirmedMode = change.mode;
@@ -204,9 +230,13 @@ export class Dial extends EventEmitter<{ change: [] }> {
     device.status.on('change', follow);
     follow(device.status.state);
 
-    if (slot === this.tuner && this.chosen.has('frequency')) this.writeTuning(confirmedTuning).catch(ignore);
+    // If the device goes again before it has a value, that is still the one to restore.
+    if (slot === this.tuner && this.chosen.has('frequency') && isKnown(confirmedTuning))
+      this.writeTuning(confirmedTuning, true).catch(
+        () => slot.device ?? (this.confirmedTuning = confirmedTuning),
+      );
     if (slot === this.modeSlot && this.chosen.has('mode') && confirmedMode)
-      this.writeMode(confirmedMode).catch(ignore);
+      this.writeMode(confirmedMode, true).catch(() => slot.device ?? (this.confirmedMode = confirmedMode));
   }
 }
 

@@ -119,7 +119,9 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
     this.spell?.stop.abort(cancelled);
     this.endSpell();
     for (const slot of this.slots) slot.writes.cancelKeyUps(cancelled);
-    return Promise.all(this.slots.map((slot) => this.stop(slot))).then(ignore);
+    const stopped = this.slots.map((slot) => this.stop(slot));
+    this.cutOffStuckModem();
+    return Promise.all(stopped).then(ignore);
   }
 
   ownerLeft(owner: Owner, oneShot: boolean): void {
@@ -193,7 +195,7 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
       },
     );
     const overdue = this.clock.after(UNKEY_OVERDUE_MS, () => {
-      if (this.stopping.get(slot) !== stopped || !device.status.state.transmitting) return;
+      if (!this.stopping.has(slot) || !device.status.state.transmitting) return;
       this.noteUnconfirmed(
         slot,
         new RigportError('timeout', `it has not confirmed the unkey within ${UNKEY_OVERDUE_MS} ms`),
@@ -223,6 +225,17 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
       new RigportError(cause.code, `the ${slot.role} may still be transmitting: ${cause.message}`),
     );
     this.emit('change');
+    this.cutOffStuckModem();
+  }
+
+  /** A modem that won't stop holds the radio's PTT line, so the radio has to end the transmission. */
+  private cutOffStuckModem(): void {
+    if (![...this.unconfirmed.keys()].some(({ role }) => role === 'modem')) return;
+    const radio = this.slots.find(({ role }) => role === 'radio')?.device;
+    radio?.cutOff?.().then(
+      () => this.log('warn', "the radio's transmitter is switched off, since the modem has not stopped"),
+      (error: unknown) => this.emit('failure', toRigportError(error)),
+    );
   }
 
   private confirm(slot: Slot): void {
@@ -243,6 +256,7 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
 
   private deviceOpened(slot: Slot, device: Device): void {
     this.confirm(slot);
+    this.cutOffStuckModem();
     device.status.on('change', (change) => 'transmitting' in change && this.follow(slot));
   }
 

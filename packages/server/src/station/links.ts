@@ -37,6 +37,8 @@ export class Links {
   private claimant?: Client;
   private callsWaiting = 0;
   private dialPermitted = false;
+  /** Of all data on the present or last link. It rejects once any is lost or in doubt. */
+  private delivery = Promise.resolve();
 
   constructor(private readonly station: Station) {
     const { modem, dial, radio } = station;
@@ -99,10 +101,16 @@ export class Links {
       linkOf(device).connect(target),
     );
     this.callsWaiting++;
+    this.delivery = Promise.resolve();
     return sent.finally(() => this.callsWaiting--);
   }
 
-  /** Sends what is queued first, and resolves when the link has ended. */
+  /** Counts data towards the link, if there is one. */
+  carry(sent: Promise<void>): void {
+    if (this.active) this.addToDelivery(sent);
+  }
+
+  /** Sends what is queued first, and resolves when the link has ended and lost nothing, even if it had ended before. */
   async disconnect(client: Client): Promise<void> {
     const slot = this.requireSlot();
     client.requireWritable();
@@ -110,7 +118,12 @@ export class Links {
     const { ended } = await slot.write({ name: 'disconnect', kind: 'action' }, (device) =>
       Promise.resolve({ ended: this.active ? linkOf(device).disconnect() : undefined }),
     );
-    await ended;
+    try {
+      await ended;
+      await this.delivery;
+    } finally {
+      if (!this.active) this.delivery = Promise.resolve();
+    }
   }
 
   /** @param client is unset for the `listen` setting, which belongs to no connection */
@@ -120,6 +133,11 @@ export class Links {
     const verdict = this.writeListening(slot);
     this.listening = enabled;
     return verdict;
+  }
+
+  private addToDelivery(sent: Promise<void>): void {
+    this.delivery = Promise.all([this.delivery, sent]).then(ignore);
+    this.delivery.catch(ignore);
   }
 
   private requireSlot(): Slot {
@@ -176,11 +194,12 @@ export class Links {
         station.log('info', words.filter(Boolean).join(' '));
       }
       // A modem may count data as sent before the other station has it.
-      if (hasSent && state.failure)
-        station.fail(
-          new RigportError('cancelled', 'the link broke, so its last data may not have arrived'),
-          'info',
-        );
+      if (hasSent && state.failure) {
+        const doubt = new RigportError('cancelled', 'the link broke, so its last data may not have arrived');
+        this.addToDelivery(Promise.reject(doubt));
+        station.fail(doubt, 'info');
+      }
+      if (state.incoming && last.phase === 'idle') this.delivery = Promise.resolve();
       hasSent &&= state.phase !== 'idle';
       last = state;
       station.emit('link', state);

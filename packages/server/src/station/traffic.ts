@@ -153,6 +153,7 @@ export class Traffic {
     this.waitingBytes += waiting;
     track(this.unaccepted, sending.accepted.finally(handedOver));
     track(this.unsent, sending.sent);
+    this.station.links.carry(sending.sent);
     sending.sent.catch((error: unknown) => this.report(client, error));
     this.station.emit('change');
     return sending;

@@ -124,6 +124,7 @@ export class Transmitter {
     radio?.requireNotAway();
     slot.requireNotAway();
     slot.writes.requireRoom();
+    client.requireNotMisled();
     this.requirePermitted(dial.tuning);
     return guard.transmit(client, what, (signal) => {
       const verdict = work(signal);
@@ -149,16 +150,17 @@ export class Transmitter {
     const radioReady =
       radio && radio !== slot && radio.write(write, (device) => this.readyForModem(device, preparation));
     return slot.write(write, async (device) => {
-      await (radioReady || this.checkDial(device, preparation));
+      await radioReady;
+      await this.checkDial(device, preparation);
       signal.throwIfAborted();
       return run(device);
     });
   }
 
   private async checkDial(device: Device, preparation: Preparation): Promise<void> {
-    const { guard, dial, config } = this.station;
+    const { guard, dial } = this.station;
     await guard.unkeysDone();
-    if (preparation.dialChecked || !config.transmit?.ranges || !device.frequency) return;
+    if (preparation.dialChecked || device !== dial.tuner?.device) return;
     this.requirePermitted(await dial.ascertain(device));
     preparation.dialChecked = true;
   }

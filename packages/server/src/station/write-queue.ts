@@ -12,6 +12,8 @@ export interface Write<Result> {
   readonly kind: 'value' | 'key-up' | 'action';
   /** What reads answer while the write is on its way. */
   readonly value?: unknown;
+  /** It gives a device back what it had, and so does not make up for a client's value that failed. */
+  readonly restores?: boolean;
   run(): Promise<Result>;
 }
 
@@ -24,6 +26,7 @@ interface Entry {
 export class WriteQueue {
   /** The first entry is the one that runs. */
   private readonly entries: Entry[] = [];
+  private readonly failedValues = new Map<string, RigportError>();
 
   /** @param changed is told whenever a write is added or settled, and of its failure */
   constructor(private readonly changed: (failure?: RigportError) => void) {}
@@ -36,6 +39,11 @@ export class WriteQueue {
     return this.entries.length > 0;
   }
 
+  /** Why values failed that have not been set since. */
+  get standingFailures(): RigportError[] {
+    return [...this.failedValues.values()];
+  }
+
   /** The newest value of that name that has not been confirmed yet. */
   pending(name: string): unknown {
     return this.entries.findLast(({ write }) => write.kind === 'value' && write.name === name)?.write.value;
@@ -45,6 +53,7 @@ export class WriteQueue {
   add<Result>(write: Write<Result>): Promise<Result> {
     const entry = this.replaceable(write) ?? this.append(write);
     entry.write = write;
+    if (!write.restores) this.failedValues.delete(write.name);
     if (entry === this.entries[0]) void this.drain();
     this.changed();
     return entry.verdict.promise as Promise<Result>;
@@ -91,6 +100,12 @@ export class WriteQueue {
     return entry;
   }
 
+  private noteFailure(entry: Entry, failure: RigportError): void {
+    const { kind, name } = entry.write;
+    const isNewest = entry === this.entries.findLast(({ write }) => write.name === name && !write.restores);
+    if (kind === 'value' && isNewest) this.failedValues.set(name, failure);
+  }
+
   private async drain(): Promise<void> {
     for (let entry = this.entries[0]; entry; entry = this.entries[0]) {
       let failure: RigportError | undefined;
@@ -100,6 +115,7 @@ export class WriteQueue {
         const { code, message } = toRigportError(cause);
         failure = new RigportError(code, `${entry.write.name} failed: ${message}`, { cause });
         entry.verdict.reject(failure);
+        this.noteFailure(entry, failure);
         if (code !== 'cancelled')
           this.cancelKeyUps(new RigportError(code, `key-up cancelled: ${failure.message}`));
       }

@@ -42,8 +42,7 @@ async function level(station: Station, name: string): Promise<number | undefined
 
 function vfoMethods(suffix: string, pick: (visit: Visit) => Vfo): Record<string, Method> {
   return {
-    [`rig.get_vfo${suffix}`]: (visit) =>
-      String(readable(visit.station, visit.station.dial.frequencyHz(pick(visit)))),
+    [`rig.get_vfo${suffix}`]: (visit) => String(visit.client.readFrequencyHz(pick(visit))),
     [`rig.set_vfo${suffix}`]: (visit, frequency = '') =>
       visit.client.answer(() =>
         visit.station.dial.setFrequency(pick(visit), parseFrequencyHz(frequency.trim())),

@@ -11,11 +11,6 @@ const UNKNOWN_MODE = ['None', 0] as const;
 const modeNames = (station: Station) => Object.keys(station.dial.modes);
 const canSplit = (station: Station) => station.dial.spec.split;
 
-export function readFrequency(station: Station, vfo: Vfo): number {
-  station.requireReadable();
-  return station.dial.frequencyHz(vfo);
-}
-
 export function readMode(station: Station): Values {
   station.requireReadable();
   const { mode } = station.dial;
@@ -43,7 +38,7 @@ export const DIAL_COMMANDS: readonly Command[] = [
     short: 'f',
     help: 'The frequency of the selected VFO; 0 when unknown',
     labels: ['Frequency'],
-    run: ({ station, vfo }) => [readFrequency(station, vfo)],
+    run: ({ session, vfo }) => [session.client.readFrequencyHz(vfo)],
   },
   {
     name: 'set_mode',
@@ -116,7 +111,7 @@ export const DIAL_COMMANDS: readonly Command[] = [
     help: 'The frequency of VFO B',
     labels: ['TX Frequency'],
     available: canSplit,
-    run: ({ station }) => [readFrequency(station, 'B')],
+    run: ({ session }) => [session.client.readFrequencyHz('B')],
   },
   {
     name: 'set_split_mode',
@@ -158,6 +153,6 @@ export const DIAL_COMMANDS: readonly Command[] = [
     help: 'i and x in one',
     labels: ['TX Frequency', 'TX Mode', 'TX Passband'],
     available: canSplit,
-    run: ({ station }) => [readFrequency(station, 'B'), ...readMode(station)],
+    run: ({ session, station }) => [session.client.readFrequencyHz('B'), ...readMode(station)],
   },
 ];

@@ -3,20 +3,20 @@ import { fullName, RigportError } from '@rigport/core';
 import type { Station } from '../../../station/station.js';
 import { VERSION } from '../../../version.js';
 import { parseSwitch, parseVfo, VFO_CHOICES } from '../arguments.js';
-import type { Command } from '../command.js';
+import type { Call, Command } from '../command.js';
 import { dumpCaps } from '../dump-caps.js';
 import { dumpState } from '../dump-state.js';
-import { readFrequency, readMode } from './dial.js';
+import { readMode } from './dial.js';
 
 function rigName(station: Station): string {
   return station.slots.map(({ description }) => fullName(description)).join(' + ');
 }
 
-function rigInfo(station: Station): string[] {
+function rigInfo({ station, session }: Call): string[] {
   const { split } = station.dial;
   const [mode = '', widthHz = 0] = readMode(station);
   const vfoLine = (vfo: 'A' | 'B', receives: boolean, transmits: boolean) =>
-    `VFO=VFO${vfo} Freq=${readFrequency(station, vfo)} Mode=${mode} Width=${widthHz} RX=${+receives} TX=${+transmits}`;
+    `VFO=VFO${vfo} Freq=${session.client.readFrequencyHz(vfo)} Mode=${mode} Width=${widthHz} RX=${+receives} TX=${+transmits}`;
   const lines = [
     vfoLine('A', true, !split),
     vfoLine('B', false, split),
@@ -85,7 +85,7 @@ export const INFORMATION_COMMANDS: readonly Command[] = [
     labels: ['Freq', 'Mode', 'Width', 'Split', 'SatMode'],
     choices: () => VFO_CHOICES,
     run: ({ session, station }, vfo) => [
-      readFrequency(station, parseVfo(session, vfo)),
+      session.client.readFrequencyHz(parseVfo(session, vfo)),
       ...readMode(station),
       Number(station.dial.split),
       0,
@@ -102,7 +102,7 @@ export const INFORMATION_COMMANDS: readonly Command[] = [
     name: 'get_rig_info',
     help: 'Both VFOs and the rig',
     noVfo: true,
-    run: ({ station }) => rigInfo(station),
+    run: rigInfo,
   },
   { name: 'get_powerstat', help: 'Always 1', noVfo: true, labels: ['Power Status'], run: () => [1] },
   {

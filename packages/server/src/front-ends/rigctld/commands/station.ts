@@ -28,7 +28,7 @@ export const STATION_COMMANDS: readonly Command[] = [
     help: 'The whole state, as one line of JSON',
     noVfo: true,
     labels: ['Status'],
-    run: ({ station }) => [jsonLine(station.status)],
+    run: ({ session }) => [jsonLine(session.client.readStatus())],
   },
   {
     name: 'subscribe',
