@@ -1,5 +1,5 @@
 import type { Json } from '@rigport/core';
-import { HEARTBEAT_MS, MISSED_HEARTBEATS, type ServerMessage, type Verb } from '../src/index.js';
+import { HEARTBEAT_ANSWER, HEARTBEAT_MS, MISSED_HEARTBEATS, type ServerMessage, type Verb } from '../src/index.js';
 import type { Change } from './store.js';
 
 const RECONNECT_MS = 1000;
@@ -24,7 +24,8 @@ export class Connection {
       const message = JSON.parse(data) as ServerMessage;
       this.expectHeartbeat();
       if (message.type === 'reply') this.waiting.get(message.id)?.(message);
-      else if (message.type !== 'heartbeat') this.dispatch(message);
+      else if (message.type === 'heartbeat') socket.send(HEARTBEAT_ANSWER);
+      else this.dispatch(message);
     };
     this.expectHeartbeat();
   }

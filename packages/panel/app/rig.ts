@@ -9,6 +9,6 @@ export interface Rig {
   readonly ask: (verb: Verb, ...words: Value[]) => Promise<Json | undefined>;
   /** As `ask`, but shows a failure to the operator. Resolves with whether it worked. */
   readonly tell: (verb: Verb, ...words: Value[]) => Promise<boolean>;
-  /** Queues text, and resolves with whether it was accepted. */
-  readonly send: (text: string) => Promise<boolean>;
+  /** Queues text or a macro, and resolves with whether it was accepted. */
+  readonly send: (verb: 'text' | 'macro', ...words: string[]) => Promise<boolean>;
 }

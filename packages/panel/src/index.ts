@@ -71,6 +71,7 @@ export type Verb =
   | 'key'
   | 'stop'
   | 'text'
+  | 'macro'
   | 'connect'
   | 'disconnect'
   | 'set'
@@ -86,5 +87,7 @@ export interface Request {
 }
 
 export const HEARTBEAT_MS = 1000;
+/** What the page's script sends for each heartbeat, to show that it still runs. */
+export const HEARTBEAT_ANSWER = 'alive';
 /** After this many heartbeats' silence, each end takes the other for gone. */
 export const MISSED_HEARTBEATS = 3;

@@ -24,14 +24,14 @@ function rigOf(
         return false;
       },
     );
-  const send = async (text: string) =>
-    dispatch({ type: 'queued', station: name, text: (await ask('text', text)) as string });
+  const send = async (...request: Parameters<Rig['send']>) =>
+    dispatch({ type: 'queued', station: name, text: (await ask(...request)) as string });
   return {
     layout,
     state,
     ask,
     tell: (...request) => shown(ask(...request)),
-    send: (text) => shown(send(text)),
+    send: (...request) => shown(send(...request)),
   };
 }
 

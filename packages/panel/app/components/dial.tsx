@@ -54,10 +54,13 @@ export function Dial({ rig: { layout, state, tell } }: { rig: Rig }) {
           <label>
             Passband
             <select
-              value={passbandHz ?? ''}
+              value={(!away && passbandHz) || ''}
               disabled={passbandsHz.length < 2}
               onChange={({ currentTarget }) => void tell('mode', mode ?? '', currentTarget.value)}
             >
+              <option value="" disabled hidden>
+                unknown
+              </option>
               {passbandsHz.map((hz) => (
                 <option key={hz} value={hz}>
                   {hz} Hz

@@ -5,15 +5,24 @@ import { visible } from '../text.js';
 
 const NEAR_BOTTOM_PX = 40;
 
-function LinkControls({
-  rig: { state, tell },
-  call,
-  setCall,
-}: {
-  rig: Rig;
-  call: string;
-  setCall: (call: string) => void;
-}) {
+interface CallProps {
+  readonly call: string;
+  readonly setCall: (call: string) => void;
+}
+
+function TheirCall({ call, setCall }: CallProps) {
+  return (
+    <input
+      class="call"
+      aria-label="Their call"
+      placeholder="Their call"
+      value={call}
+      onInput={(event) => setCall(event.currentTarget.value.toUpperCase())}
+    />
+  );
+}
+
+function LinkControls({ rig: { state, tell }, call, setCall }: CallProps & { rig: Rig }) {
   const idle = (state.link ?? 'idle') === 'idle';
   const submit = (event: Event) => {
     event.preventDefault();
@@ -21,13 +30,7 @@ function LinkControls({
   };
   return (
     <form class="row" onSubmit={submit}>
-      <input
-        class="call"
-        aria-label="Their call"
-        placeholder="Their call"
-        value={call}
-        onInput={(event) => setCall(event.currentTarget.value.toUpperCase())}
-      />
+      <TheirCall call={call} setCall={setCall} />
       <button disabled={idle && !call}>{idle ? 'Call' : 'Disconnect'}</button>
       <button
         type="button"
@@ -55,15 +58,12 @@ export function Terminal({ rig, station: { passages, queued } }: { rig: Rig; sta
     (state.link ?? 'idle') === 'idle'
       ? state.listening && 'listening'
       : `${state.link ?? ''} ${state.remoteCall ?? ''}`;
-  const expand = (macro: string) =>
-    macro
-      .replaceAll('{mycall}', String(state.values.mycall ?? ''))
-      .replaceAll('{call}', state.remoteCall ?? call);
+  const macros = Object.entries(layout.macros);
   const submit = async (event: Event) => {
     event.preventDefault();
     setLine('');
     // Text that is refused comes back, in front of whatever has been typed since.
-    if (!(await send(`${line}\n`))) setLine((since) => line + since);
+    if (!(await send('text', `${line}\n`))) setLine((since) => line + since);
   };
 
   return (
@@ -77,15 +77,19 @@ export function Terminal({ rig, station: { passages, queued } }: { rig: Rig; sta
         {dataModes && (
           <select
             aria-label="Data mode"
-            value={String(state.values.dataMode)}
+            value={String(state.values.dataMode ?? '')}
             onChange={({ currentTarget }) => void tell('set', 'dataMode', currentTarget.value)}
           >
+            <option value="" disabled hidden>
+              unknown
+            </option>
             {dataModes.map((name) => (
               <option key={name}>{name}</option>
             ))}
           </select>
         )}
         {layout.has.link && <LinkControls rig={rig} call={call} setCall={setCall} />}
+        {!layout.has.link && macros.length > 0 && <TheirCall call={call} setCall={setCall} />}
       </div>
       <div
         ref={screen}
@@ -115,8 +119,8 @@ export function Terminal({ rig, station: { passages, queued } }: { rig: Rig; sta
         <button>Send</button>
       </form>
       <div class="row">
-        {Object.entries(layout.macros).map(([name, macro]) => (
-          <button key={name} title={expand(macro)} onClick={() => void send(expand(macro))}>
+        {macros.map(([name, macro]) => (
+          <button key={name} title={macro} onClick={() => void send('macro', name, call)}>
             {name}
           </button>
         ))}

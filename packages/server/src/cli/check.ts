@@ -1,13 +1,14 @@
 import { listeners } from '../daemon/config.js';
 import { loadConfig } from '../config/load.js';
+import { macroProblems } from '../front-ends/web/macros.js';
+import { Station } from '../station/station.js';
 import { printable, stderrLog } from './log.js';
 import { print } from './output.js';
 
 /** Says what a configuration file means, without opening a port. */
 export async function check(filePath: string): Promise<void> {
-  const { stations } = await loadConfig(filePath, {
-    log: stderrLog({ verbose: 0, 'debug-time-stamps': false }),
-  });
+  const log = stderrLog({ verbose: 0, 'debug-time-stamps': false });
+  const { stations } = await loadConfig(filePath, { log });
   const lines = stations.flatMap(({ name, radio, modem, listen, transmit = {} }) => [
     `station ${name}`,
     ...Object.entries({ radio, modem }).flatMap(([role, device]) => {
@@ -23,5 +24,8 @@ export async function check(filePath: string): Promise<void> {
     ),
     ...Object.entries(transmit).map(([key, value]) => `  ${key}: ${JSON.stringify(value)}`),
   ]);
-  print([...lines, 'The configuration is valid.'].map(printable));
+  const problems = stations.flatMap((config) =>
+    macroProblems(new Station(config)).map((problem) => `warning: station ${config.name}: ${problem}`),
+  );
+  print([...lines, ...problems, 'The configuration is valid.'].map(printable));
 }

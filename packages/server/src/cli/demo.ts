@@ -20,12 +20,12 @@ async function demoStation(
   return {
     name,
     radio: radio === undefined ? undefined : { plugin: await findPlugin(radio), path: PATH },
-    modem: { plugin, path: PATH, settings: plugin.description.settings?.mycall && { mycall } },
+    modem: { plugin, path: PATH, settings: { mycall } },
     listen: { rigctld: port, text: port && port + TEXT_PORT_OFFSET },
     macros: {
-      CQ: `CQ CQ DE ${mycall} ${mycall} K\n`,
-      Report: `{call} DE ${mycall} UR 599 K\n`,
-      Goodbye: `73 DE ${mycall} SK\n`,
+      CQ: 'CQ CQ DE {mycall} {mycall} K\n',
+      Report: '{call} DE {mycall} UR 599 K\n',
+      Goodbye: '73 DE {mycall} SK\n',
     },
   };
 }

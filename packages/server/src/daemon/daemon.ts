@@ -1,4 +1,5 @@
 import { ignore, systemClock } from '@rigport/core';
+import { macroProblems } from '../front-ends/web/macros.js';
 import { Station, type StationOptions } from '../station/station.js';
 import { listeners, requireSuitable, type DaemonConfig } from './config.js';
 import { FRONT_ENDS, type FrontEndName } from './front-ends.js';
@@ -55,6 +56,7 @@ export async function startDaemon(config: DaemonConfig, options: StationOptions 
         `${name} listening on ${hostAndPort(sockets.address, port)}${listener.readOnly ? ', read-only' : ''}`,
       );
     }
+    for (const problem of macroProblems(station)) station.log('warn', problem);
     void station.start();
   }
   const stations = served.map(({ station, ports }) => {

@@ -1,7 +1,7 @@
 import { createSocket } from 'node:dgram';
 import { once, type EventEmitter } from 'node:events';
 import { createServer, isIPv6, type AddressInfo, type Socket } from 'node:net';
-import { ignore, RigportError, systemCode, type Clock, type Log } from '@rigport/core';
+import { ignore, RigportError, systemCode, type Clock, type Log, type Timer } from '@rigport/core';
 import type { Accept, Receive } from '../front-ends/front-end.js';
 import { addressFilter, isLoopback } from './allow.js';
 import type { DaemonConfig } from './config.js';
@@ -9,6 +9,7 @@ import type { DaemonConfig } from './config.js';
 export const MAX_CLIENTS_PER_PORT = 512;
 /** Finds a peer that has vanished without closing, so that its key is released. */
 const KEEP_ALIVE_DELAY_MS = 5000;
+const PROBE_INTERVAL_MS = 1000;
 const REFUSAL_LOG_INTERVAL_MS = 1000;
 const LOOPBACK = ['127.0.0.1', '::1'];
 const NO_IPV6 = ['EADDRNOTAVAIL', 'EAFNOSUPPORT'];
@@ -40,6 +41,7 @@ export class Sockets {
   private readonly allows: (address: string) => boolean;
   private readonly bound: Bindable[] = [];
   private readonly connections = new Set<Socket>();
+  private probeTimer?: Timer;
   private lastRefusalAtMs = -Infinity;
 
   constructor(
@@ -64,6 +66,7 @@ export class Sockets {
         const { remoteAddress = '', remotePort = 0 } = socket;
         if (!this.admit(remoteAddress)) return void socket.destroy();
         this.connections.add(socket);
+        this.probeTimer ??= this.clock.after(PROBE_INTERVAL_MS, () => this.probe());
         // An error is followed by `close`, which is all that front ends need to know.
         socket.on('error', ignore).on('close', () => this.connections.delete(socket));
         accept(socket, hostAndPort(remoteAddress, remotePort));
@@ -87,8 +90,19 @@ export class Sockets {
   }
 
   close(): void {
+    this.probeTimer?.cancel();
     for (const socket of this.bound.splice(0)) socket.close();
     for (const connection of this.connections) connection.destroy();
+  }
+
+  /** A socket that is held back is not read, so only a write finds that its peer has gone. An empty one will do. */
+  private probe(): void {
+    for (const socket of this.connections) {
+      const heldBack = socket.readableLength >= socket.readableHighWaterMark;
+      if (heldBack && socket.writable && socket.writableLength === 0) socket.write('');
+    }
+    this.probeTimer =
+      this.connections.size > 0 ? this.clock.after(PROBE_INTERVAL_MS, () => this.probe()) : undefined;
   }
 
   /** `localhost` means both 127.0.0.1 and ::1, since clients resolve it either way. */

@@ -70,11 +70,11 @@ function along([x0, y0]: Point, [x1, y1]: Point, x: number): number {
   return y0 + ((x - x0) * (y1 - y0)) / (x1 - x0);
 }
 
-/** What is unknown reads as 0, since the protocol has no word for it. */
-export function toHamlib({ field, values, scale }: HamlibControl, source: Json | undefined): number {
+/** `undefined` for what is unknown, or has no number in Hamlib. */
+export function toHamlib({ field, values, scale }: HamlibControl, source: Json | undefined): number | undefined {
   const value = field ? (source as Record<string, Json> | null | undefined)?.[field] : source;
-  if (value === undefined || typeof value === 'object') return 0;
-  if (values) return entryOf(values, String(value)) ?? 0;
+  if (value === undefined || typeof value === 'object') return undefined;
+  if (values) return entryOf(values, String(value));
   return scale ? along(scale[0], scale[1], Number(value)) : Number(value);
 }
 

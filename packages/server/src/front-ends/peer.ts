@@ -55,7 +55,7 @@ export class Peer {
   async stream(take: (bytes: Buffer, overtaken: () => boolean) => Promise<unknown>): Promise<void> {
     const { socket, client, station } = this;
     let releasesAtArrival: number | undefined;
-    const overtaken = () => station.guard.releases !== releasesAtArrival;
+    const overtaken = () => client.stopsByOthers !== releasesAtArrival;
     let lastWords: Timer | undefined;
     socket.on('close', () => {
       client.inputEnded();
@@ -64,7 +64,7 @@ export class Peer {
     try {
       for await (const bytes of socket.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
         if (this.dropIfBrowser(bytes)) break;
-        releasesAtArrival ??= station.guard.releases;
+        releasesAtArrival ??= client.stopsByOthers;
         await take(bytes, overtaken).catch(ignore);
         while (station.traffic.pendingBytes > MAX_PENDING_BYTES / 2 && !socket.destroyed) {
           await new Promise<void>((resolve) => station.once('change', resolve));

@@ -30,6 +30,11 @@ export class Client {
     this.startMs = station.clock.nowMs();
   }
 
+  /** Changes whenever the transmitter is released other than at this client's request. */
+  get stopsByOthers(): number {
+    return this.station.guard.releases - this.stops;
+  }
+
   requireWritable(): void {
     if (this.readOnly) throw new RigportError('locked', 'this port is read-only');
   }
@@ -122,7 +127,8 @@ export class Client {
     this.station.emit('change');
   }
 
-  private async inTime(verdict: Promise<unknown>): Promise<void> {
+  /** Settles with the verdict, or resolves before the client loses patience and keeps a failure for `sync`. */
+  async inTime(verdict: Promise<unknown>): Promise<void> {
     await within(this.station.clock, ANSWER_WITHIN_MS, verdict, () => this.follow(verdict));
   }
 

@@ -13,7 +13,7 @@ import type { Station } from './station.js';
 
 export interface OwnSetting {
   readonly spec: SettingSpec;
-  get(): Value;
+  get(): Value | undefined;
   set(value: Value): Promise<void> | void;
 }
 
@@ -22,13 +22,30 @@ export interface OwnAction {
   run(values: readonly Value[]): Promise<void>;
 }
 
-/** What a device's `settings` may hold: its own, and those that the station keeps on its behalf. */
-export function deviceSettings({ settings, capabilities }: Description): SettingTable {
-  return { ...settings, ...(capabilities.includes('link') && LINK_SETTINGS) };
+const MYCALL = {
+  type: 'string',
+  pattern: '^[A-Z0-9/-]{3,20}$',
+  form: '3 to 20 letters, digits, dashes or slashes',
+  upperCase: true,
+  help: "Own call sign, for the panel's macros",
+} as const satisfies SettingSpec;
+
+/** The settings that the station keeps on a device's behalf. Its driver never sees them. */
+export function keptSettings({ settings, capabilities }: Description): SettingTable {
+  return {
+    ...(capabilities.includes('link') && LINK_SETTINGS),
+    ...(capabilities.includes('txData') && !settings?.mycall && { mycall: MYCALL }),
+  };
+}
+
+/** What a device's `settings` may hold. */
+export function deviceSettings(description: Description): SettingTable {
+  return { ...description.settings, ...keptSettings(description) };
 }
 
 /** The settings that the station keeps itself. */
-export function ownSettings({ guard, links }: Station): Map<string, OwnSetting> {
+export function ownSettings(station: Station): Map<string, OwnSetting> {
+  const { guard, links, config } = station;
   const settings = new Map<string, OwnSetting>();
   for (const [name, spec] of Object.entries(GUARD_SETTINGS)) {
     const get = () => requireEntry<Value>('setting', guard.settings, name);
@@ -39,6 +56,13 @@ export function ownSettings({ guard, links }: Station): Map<string, OwnSetting> 
       spec: LINK_SETTINGS.listen,
       get: () => links.listening,
       set: (on) => links.listen(on === true),
+    });
+  }
+  if (config.modem && keptSettings(config.modem.plugin.description).mycall) {
+    settings.set('mycall', {
+      spec: MYCALL,
+      get: () => station.keptCall,
+      set: (call) => void (station.keptCall = call),
     });
   }
   return settings;

@@ -27,7 +27,7 @@ import { Controls } from './controls.js';
 import { Dial } from './dial.js';
 import { TransmitGuard } from './guard.js';
 import { Links } from './links.js';
-import { deviceSettings, profileSettings } from './own-controls.js';
+import { deviceSettings, keptSettings, profileSettings } from './own-controls.js';
 import { Slot, type Role } from './slot.js';
 import { stationStatus, type StationStatus } from './status.js';
 import { Traffic } from './traffic.js';
@@ -69,6 +69,8 @@ export class Station extends EventEmitter<StationEvents> {
   readonly links: Links;
   readonly traffic: Traffic;
   readonly clients = new Set<Client>();
+  /** The setting `mycall`, for a modem that has none of its own. */
+  keptCall?: Value;
 
   /** Throws if the configuration could never work. No port is touched before `start`. */
   constructor(
@@ -104,6 +106,7 @@ export class Station extends EventEmitter<StationEvents> {
       if (transmit[setting] !== undefined) this.guard.configure(setting, transmit[setting]);
     }
     this.links.listening = config.modem !== undefined && checkedSettings(config.modem).listen === true;
+    this.keptCall = config.modem && checkedSettings(config.modem).mycall;
     for (const profile of Object.values(profiles)) profileSettings(this, profile);
     this.forwardEvents();
   }
@@ -161,7 +164,10 @@ export class Station extends EventEmitter<StationEvents> {
 
   private createSlot(role: Role, config: DeviceConfig): Slot {
     const { clock, log } = this;
-    const { listen: _keptByStation, ...settings } = checkedSettings(config);
+    const kept = keptSettings(config.plugin.description);
+    const settings = Object.fromEntries(
+      Object.entries(checkedSettings(config)).filter(([name]) => !Object.hasOwn(kept, name)),
+    );
     const path = config.path === VIA_MODEM ? this.modemPort(role) : config.path;
     return new Slot(role, { ...config, path, settings }, { clock, log, unlock: this.config.unlock ?? [] });
   }

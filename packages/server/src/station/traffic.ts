@@ -90,10 +90,10 @@ export class Traffic {
     return admitted;
   }
 
-  /** For a source that can't be told of a problem. The function resolves when it may be called again. */
+  /** As `send`, for text in pieces: a character that can't be sent is dropped. */
   openStream(client: Client): (bytes: Uint8Array) => Promise<Sending> {
     const text = new TextStream((message) => this.station.log('warn', `${client.name}: ${message}`));
-    return (bytes) => this.send(client, (alphabet) => text.encode(bytes, alphabet)).catch(() => NOTHING);
+    return (bytes) => this.send(client, (alphabet) => text.encode(bytes, alphabet));
   }
 
   /** Puts the modem into CW, where it then stays. */
@@ -105,7 +105,9 @@ export class Traffic {
 
   /** Keys the modem until `finish`, so that it idles between characters. */
   async hold(client: Client): Promise<void> {
+    const { releases } = this.station.guard;
     await this.lastAdmission;
+    if (this.station.guard.releases !== releases) return;
     await this.station.transmitter.key(client, this.require('ptt'));
   }
 

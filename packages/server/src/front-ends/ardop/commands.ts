@@ -1,4 +1,4 @@
-import { parseValue, RigportError } from '@rigport/core';
+import { parseValue, RigportError, type ValueSpec } from '@rigport/core';
 import { VERSION } from '../../version.js';
 import type { Host } from './host.js';
 
@@ -18,18 +18,46 @@ function setting(
   };
 }
 
-/** ARDOP's own tuning, which means nothing to these modems. Hosts set it and expect to read it back. */
-const REMEMBERED = {
-  ARQBW: '500MAX',
-  ARQTIMEOUT: '120',
-  AUTOBREAK: 'true',
-  BUSYDET: '5',
-  CODEC: 'true',
-  CWID: 'false',
-  DRIVELEVEL: '100',
-  FSKONLY: 'false',
-  GRIDSQUARE: 'AA00',
+interface Remembered {
+  readonly spec: ValueSpec;
+  readonly initial: string;
+}
+
+const wholeNumber = (maximum: number) => ({ type: 'integer', minimum: 0, maximum }) as const;
+const BANDWIDTH = {
+  type: 'string',
+  pattern: '^(200|500|1000|2000)(MAX|FORCED?)$',
+  form: 'a bandwidth such as 500MAX',
+  upperCase: true,
+} as const;
+
+/**
+ * ARDOP's own tuning, which means nothing to these modems. Hosts set it, expect to read it back, and give up at a
+ * FAULT. A switch begins in the position that describes what happens.
+ */
+const REMEMBERED: Readonly<Record<string, Remembered>> = {
+  ARQBW: { spec: BANDWIDTH, initial: '500MAX' },
+  ARQTIMEOUT: { spec: wholeNumber(86_400), initial: '120' },
+  AUTOBREAK: { spec: SWITCH, initial: 'true' },
+  BUSYDET: { spec: wholeNumber(10), initial: '0' },
+  CODEC: { spec: SWITCH, initial: 'true' },
+  CWID: { spec: { type: 'string', enum: ['true', 'false', 'onoff'] }, initial: 'false' },
+  DRIVELEVEL: { spec: wholeNumber(100), initial: '100' },
+  FSKONLY: { spec: SWITCH, initial: 'false' },
+  GRIDSQUARE: { spec: { type: 'string' }, initial: 'UNKNOWN' },
 };
+
+function remembered(keyword: string, { spec, initial }: Remembered): Command {
+  return setting(
+    (host) => host.remembered.get(keyword) ?? initial,
+    (host, word) => {
+      const value = String(parseValue(keyword, spec, word));
+      const holdsAlready = ['true', 'false'].includes(initial) && value.toLowerCase() === initial;
+      if (!holdsAlready) host.warn(`${keyword} ${value} has no effect on this modem`);
+      host.remembered.set(keyword, word);
+    },
+  );
+}
 
 function acknowledged(run: (host: Host) => Promise<void> | void): Command {
   return async (host) => {
@@ -40,13 +68,7 @@ function acknowledged(run: (host: Host) => Promise<void> | void): Command {
 
 export const COMMANDS: Readonly<Record<string, Command>> = {
   ...Object.fromEntries(
-    Object.entries(REMEMBERED).map(([keyword, initial]) => [
-      keyword,
-      setting(
-        (host) => host.remembered.get(keyword) ?? initial,
-        (host, value) => void host.remembered.set(keyword, value),
-      ),
-    ]),
+    Object.entries(REMEMBERED).map(([keyword, entry]) => [keyword, remembered(keyword, entry)]),
   ),
   INITIALIZE: acknowledged((host) => host.initialize()),
   VERSION: () => `rigport_${VERSION}`,
@@ -68,9 +90,10 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     (host) => String(host.station.links.listening),
     (host, value) => host.listen(parseValue('LISTEN', SWITCH, value)),
   ),
-  // The number of repeats that follows the call is the modem's own setting.
   async ARQCALL(host, value) {
-    await host.call(value.split(' ')[0] ?? '');
+    const [target = '', repeats] = value.split(' ');
+    await host.call(target);
+    if (repeats) host.warn("ARQCALL's number of repeats has no effect: the modem's own setting holds");
     return value;
   },
   // Pat's beacon sometimes fires at start-up although it is off, and a FAULT would then fail its next command.

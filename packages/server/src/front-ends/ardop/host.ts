@@ -2,6 +2,7 @@ import { entryOf, ignore, RigportError, toRigportError, type LinkState, type Tim
 import type { Station } from '../../station/station.js';
 import { LineBuffer, TOO_LONG } from '../lines.js';
 import type { Peer } from '../peer.js';
+import { warnOnce, type Warn } from '../warn-once.js';
 import { COMMANDS } from './commands.js';
 import { arqFrames, WriteDecoder } from './data-port.js';
 
@@ -14,10 +15,13 @@ const BANDWIDTH_HZ = 500;
 export class Host {
   readonly station: Station;
   readonly remembered = new Map<string, string>();
+  readonly warn: Warn;
   state: 'DISC' | 'ISS' | 'IRS' = 'DISC';
 
   private data?: Peer;
   private connected = false;
+  /** Whether the transmitter has been released since the command that runs was sent. */
+  private overtaken = () => false;
   /** Output that waits, in its order, for the other socket. */
   private held?: (() => void)[];
   private holdTimer?: Timer;
@@ -27,6 +31,7 @@ export class Host {
 
   constructor(private readonly control: Peer) {
     this.station = control.station;
+    this.warn = warnOnce(control.station, control.client);
   }
 
   get myCall(): string | undefined {
@@ -43,7 +48,8 @@ export class Host {
     });
 
     const lines = new LineBuffer();
-    await control.stream(async (bytes) => {
+    await control.stream(async (bytes, overtaken) => {
+      this.overtaken = overtaken;
       lines.push(bytes.toString('latin1'));
       for (let line = lines.next(); line !== undefined; line = lines.next()) {
         if (line === TOO_LONG) this.say('FAULT the line is too long');
@@ -85,12 +91,18 @@ export class Host {
   async listen(enabled: boolean): Promise<void> {
     this.claim();
     if (enabled) await this.requireEightBits();
+    // Again, since the program may have gone meanwhile, and its last leave must still undo this.
+    this.claim();
     await this.station.links.listen(enabled, this.control.client);
+    if (enabled && !this.station.status.listening)
+      this.warn('no call will be answered until the dial is where the station may transmit');
   }
 
   async call(target: string): Promise<void> {
     this.claim();
     await this.requireEightBits();
+    if (this.overtaken() || !this.control.socket.writable)
+      throw new RigportError('cancelled', 'the call was stopped before it began');
     const linked = this.station.links.connect(this.control.client, target);
     linked.catch(ignore);
     this.state = 'ISS';
@@ -102,7 +114,11 @@ export class Host {
 
   disconnect(): void {
     if (!this.connected) return void this.abort().catch(ignore);
-    this.station.links.disconnect(this.control.client).catch(ignore);
+    this.station.links.disconnect(this.control.client).catch((failure: unknown) => {
+      const { message } = toRigportError(failure);
+      this.station.log('warn', `${this.control.client.name}: ${message}`);
+      this.say(`STATUS ${message}`);
+    });
   }
 
   async abort(): Promise<void> {
@@ -134,23 +150,32 @@ export class Host {
       if (!command) throw new RigportError('unsupported', `there is no command ${JSON.stringify(word)}`);
       this.say(`${keyword} ${await command(this, values.join(' '))}`.trim());
     } catch (failure) {
-      const { message } = toRigportError(failure);
-      station.log('warn', `${control.client.name}: ${message}`);
-      this.say(`FAULT ${message}`);
+      this.fault(toRigportError(failure).message);
     }
     this.afterReply?.();
     this.afterReply = undefined;
   }
 
   private async transmit(bytes: Buffer): Promise<void> {
-    // Data that outlives its link must not reach the air as anything else.
-    if (this.connected) {
-      await this.station.traffic
-        .send(this.control.client, () => bytes)
-        .then(({ accepted }) => accepted)
-        .catch(ignore);
+    const { traffic, links } = this.station;
+    try {
+      // Data that outlives its link must not reach the air as anything else.
+      if (!this.connected) throw new RigportError('rejected', 'there is no link');
+      const { accepted, sent } = await traffic.send(this.control.client, () => bytes);
+      await accepted;
+      // An empty buffer may mean that the data has been thrown away.
+      if (traffic.pendingBytes === 0) await sent;
+      this.reportBuffer();
+    } catch (failure) {
+      this.fault(`${bytes.length} bytes were not sent: ${toRigportError(failure).message}`);
+      // What follows would reach the other station with a hole in it.
+      if (links.state?.phase === 'connected') await this.abort();
     }
-    this.reportBuffer();
+  }
+
+  private fault(message: string): void {
+    this.station.log('warn', `${this.control.client.name}: ${message}`);
+    this.say(`FAULT ${message}`);
   }
 
   private linkChanged({ phase, remoteCall, incoming, failure }: LinkState): void {
@@ -190,7 +215,8 @@ export class Host {
 
   private sendData(bytes: Uint8Array): void {
     this.lastDataAtMs = this.station.clock.nowMs();
-    this.data?.send(arqFrames(bytes));
+    if (this.data) this.data.send(arqFrames(bytes));
+    else this.warn('dropped received data, since the data port is not connected');
   }
 
   private output(step: () => void): void {

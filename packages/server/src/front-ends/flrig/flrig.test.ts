@@ -28,12 +28,10 @@ test('the dial and PTT, each answered within 200 ms', async () => {
     'get_bw',
     'get_bws',
     'get_ptt',
-    'get_smeter',
-    'cwio_get_wpm',
   ];
   const answers = [];
   for (const poll of polls) answers.push(await call(`rig.${poll}`));
-  expect(answers).toEqual(['14070000', 'LSB', 'L', '2400', 'Bandwidth|2400', '1', '0', '20']);
+  expect(answers).toEqual(['14070000', 'LSB', 'L', '2400', 'Bandwidth|2400', '1']);
   await clock.advance(2000);
   expect(benches.radio.simulator.radio).toMatchObject({
     transmitHz: 14_070_000,

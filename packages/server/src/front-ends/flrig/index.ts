@@ -2,6 +2,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { Duplex } from 'node:stream';
 import { entryOf, HAMLIB_ERRORS, RigportError, toRigportError } from '@rigport/core';
 import type { FrontEnd } from '../front-end.js';
+import { warnOnce } from '../warn-once.js';
 import { METHODS } from './methods.js';
 import { Visits } from './visits.js';
 import { formatFault, formatResult, parseCall } from './xml-rpc.js';
@@ -28,19 +29,26 @@ function refusal({ method, headers }: IncomingMessage): [status: number, reason:
 export const serve: FrontEnd = (station, listener) => {
   const visits = new Visits(station, listener);
   const peers = new WeakMap<Duplex, string>();
+  const warn = warnOnce(station, { name: 'flrig' });
 
-  async function call(socket: Duplex, body: string): Promise<string> {
+  async function call({ socket, headers }: IncomingMessage, body: string): Promise<string> {
     const peer = peers.get(socket) ?? '';
+    let order: string | undefined;
     try {
       const { method, parameters, clientId } = parseCall(body);
+      if (!method.includes('get_')) order = method;
       station.log('command', `flrig ${peer}: ${method} ${JSON.stringify(parameters)}`);
       const run = entryOf(METHODS, method);
       // Hamlib looks for these very words.
       if (!run) throw new RigportError('unsupported', `${method}: unknown method name`);
-      return formatResult((await run(visits.find(socket, peer, clientId), ...parameters)) ?? undefined);
+      const caller = { peer, clientId, userAgent: headers['user-agent'] ?? '' };
+      const result = await visits.run(socket, caller, method, (visit) => run(visit, ...parameters));
+      return formatResult(result ?? undefined);
     } catch (failure) {
       const { code, message } = toRigportError(failure);
       station.log('debug', `flrig ${peer}: ${message}`);
+      // fldigi and Hamlib take most faults for success, so the operator would never know.
+      if (order) warn(`refused ${order}: ${message}`);
       return formatFault(HAMLIB_ERRORS[code], message);
     }
   }
@@ -50,7 +58,7 @@ export const serve: FrontEnd = (station, listener) => {
     if (refused) return respond(response, refused[0], `${refused[1]}\n`);
     let body = '';
     request.setEncoding('latin1').on('data', (text: string) => (body += text));
-    request.on('end', () => void call(request.socket, body).then((reply) => respond(response, 200, reply)));
+    request.on('end', () => void call(request, body).then((reply) => respond(response, 200, reply)));
   });
   return listener.tcp((socket, peer) => {
     peers.set(socket, peer);

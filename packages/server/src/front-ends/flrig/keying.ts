@@ -1,4 +1,4 @@
-import { toRigportError } from '@rigport/core';
+import { ignore, RigportError, toRigportError } from '@rigport/core';
 import type { Client } from '../../station/client.js';
 import type { Station } from '../../station/station.js';
 
@@ -7,10 +7,13 @@ import type { Station } from '../../station/station.js';
  * keyer. So PTT off after `]` means "when it is all out", and without `]` it means "abort".
  */
 export class Keying {
-  private phase: 'idle' | 'open' | 'ended' = 'idle';
+  /** Counts the calls that ask to transmit. */
+  requests = 0;
+
+  /** `loose` is text without `[`. */
+  private phase: 'idle' | 'loose' | 'framed' | 'ended' = 'idle';
+  private stopsAtBracket = 0;
   private keyedByPtt = false;
-  /** Counts beginnings, so that the end of one transmission never cuts into the next. */
-  private transmissions = 0;
   private readonly stream;
 
   constructor(
@@ -20,33 +23,26 @@ export class Keying {
     this.stream = station.traffic.openStream(client);
   }
 
-  /** Never waits: fldigi allows 200 ms, and ignores the result. */
-  text(kind: 'fsk' | 'cw', text: string): void {
-    const { traffic, controls } = this.station;
-    this.client.requireWritable();
-    for (const part of text.match(/[[\]]|[^[\]]+/g) ?? []) {
-      if (part === ']') {
-        // It also comes when the operator merely selects CW.
-        if (this.phase === 'open') this.background(traffic.waitUntilSent('finish'));
-        this.phase = 'ended';
-        continue;
-      }
-      if (this.phase !== 'open') this.transmissions++;
-      this.phase = 'open';
-      if (kind === 'cw') this.selectMorse();
-      else if (traffic.dataKind === 'morse') this.background(controls.set('dataMode', 'baudot'));
+  /** The transmitter was released within the brackets. The program does not know, and its next letter must not key. */
+  private get cutShort(): boolean {
+    return this.phase === 'framed' && this.stopsAtBracket !== this.client.stopsByOthers;
+  }
 
-      if (part !== '[') void this.stream(Buffer.from(part, 'latin1'));
-      else if (kind === 'fsk' && traffic.dataKind === 'text') this.background(traffic.hold(this.client));
-    }
+  text(kind: 'fsk' | 'cw', text: string): Promise<void> {
+    this.client.requireWritable();
+    const parts = text.match(/[[\]]|[^[\]]+/g) ?? [];
+    // Each part begins at once, and one that is refused does not keep a `]` behind it from ending the transmission.
+    const verdict = Promise.all(parts.map(async (part) => this.take(kind, part)));
+    return this.client.inTime(verdict);
   }
 
   setPtt(keyed: boolean): Promise<void> {
     const { client, station, phase } = this;
     if (keyed) {
       // The text is keyed by the modem's own line.
-      if (phase === 'open') return Promise.resolve();
-      this.transmissions++;
+      const keyedByText = phase === 'framed' ? !this.cutShort : phase === 'loose' && station.traffic.busy;
+      if (keyedByText) return Promise.resolve();
+      this.requests++;
       this.phase = 'idle';
       this.keyedByPtt = true;
       return client.answer(() => station.transmitter.key(client));
@@ -61,6 +57,45 @@ export class Keying {
     return client.answer(() => client.stop());
   }
 
+  private async take(kind: 'fsk' | 'cw', part: string): Promise<void> {
+    const { client, station } = this;
+    const { traffic, controls } = station;
+    if (part === ']') return this.end();
+    if (part !== '[' && this.cutShort)
+      throw new RigportError('rejected', 'the transmitter was released, so the rest of this over is dropped');
+
+    this.requests++;
+    if (kind === 'cw') this.selectMorse();
+    else if (traffic.dataKind === 'morse') this.background(controls.set('dataMode', 'baudot'));
+    if (part !== '[') {
+      if (this.phase !== 'framed') this.phase = 'loose';
+      return (await this.stream(Buffer.from(part, 'latin1'))).accepted;
+    }
+    if (!traffic.has('txData')) throw new RigportError('unsupported', 'this station has no modem for text');
+    this.phase = 'framed';
+    this.stopsAtBracket = client.stopsByOthers;
+    if (kind !== 'fsk' || traffic.dataKind !== 'text') return;
+    await traffic.hold(client).catch((failure: unknown) => {
+      if (this.phase === 'framed') this.phase = 'loose';
+      throw failure;
+    });
+  }
+
+  private end(): void {
+    // It also comes when the operator merely selects CW.
+    if (this.phase === 'idle' || this.phase === 'ended') return;
+    this.phase = this.cutShort ? 'idle' : 'ended';
+    if (this.phase === 'ended') this.background(this.finish());
+  }
+
+  /** Once the text is out, PTT off means "stop" again. */
+  private async finish(): Promise<void> {
+    const { requests } = this;
+    await this.station.traffic.waitUntilSent('finish').finally(() => {
+      if (requests === this.requests) this.phase = 'idle';
+    });
+  }
+
   private selectMorse(): void {
     const { traffic, transmitter } = this.station;
     // A modem that PTT has keyed in another mode can't change over.
@@ -70,11 +105,12 @@ export class Keying {
     traffic.selectMorse(this.client);
   }
 
+  /** The end of one transmission never cuts into the next, and text that fails does not leave the PTT on. */
   private async stopWhenSent(): Promise<void> {
-    const { transmissions } = this;
-    await this.station.traffic.waitUntilSent('finish');
-    if (transmissions === this.transmissions) await this.client.stop();
-    else this.keyedByPtt = true;
+    const { requests, client, station } = this;
+    await station.traffic.waitUntilSent('finish').catch(ignore);
+    if (requests !== this.requests) this.keyedByPtt = true;
+    else if (station.guard.owners.includes(client)) await client.stop();
   }
 
   private background(work: Promise<unknown>): void {

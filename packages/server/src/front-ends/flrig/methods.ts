@@ -1,4 +1,4 @@
-import { parseValue } from '@rigport/core';
+import { parseValue, RigportError } from '@rigport/core';
 import type { Client } from '../../station/client.js';
 import type { Vfo } from '../../station/dial.js';
 import type { Station } from '../../station/station.js';
@@ -22,8 +22,8 @@ type Method = (visit: Visit, ...parameters: string[]) => Result | Promise<Result
 /** The flrig whose calls these are. Hamlib chooses what to call by it. */
 const FLRIG_VERSION = '1.3.54';
 const LOWER_SIDEBAND = ['LSB', 'PKTLSB', 'RTTY', 'CWR'];
-/** fldigi overwrites its own speed with the answer, so there must be one. */
-const USUAL_WPM = 20;
+/** The answer for a reading that is not known. Several programs give the rig up at a fault. */
+const UNKNOWN = '';
 /** flrig's meter has 0 at S0 and 50 at S9, which Hamlib calls 0 dB, and 100 at 60 dB above. */
 const [S0_DB, TOP_DB] = [-54, 60];
 
@@ -36,8 +36,14 @@ function readable<T>(station: Station, value: T): T {
 
 async function level(station: Station, name: string): Promise<number | undefined> {
   const control = controlsOf(station, 'levels')[name];
-  const value = control && (await station.controls.poll(control.source));
-  return control && value !== undefined && value !== null ? toHamlib(control, value) : undefined;
+  return control && toHamlib(control, await station.controls.poll(control.source));
+}
+
+function textMethod(kind: 'fsk' | 'cw'): Method {
+  return ({ keying }, ...[text]) => {
+    if (text === undefined) throw new RigportError('invalid-argument', 'the text is missing');
+    return keying.text(kind, text);
+  };
 }
 
 function vfoMethods(suffix: string, pick: (visit: Visit) => Vfo): Record<string, Method> {
@@ -65,10 +71,11 @@ function passbandsHz({ dial }: Station): readonly number[] {
 }
 
 /** fldigi sends the place in the list that it was given, and Hamlib sends hertz. */
-function setPassband({ station, client }: Visit, number: number): Promise<void> | undefined {
+function setPassband({ station, client }: Visit, number: number): Promise<void> {
   const { dial } = station;
   const name = dial.mode?.name;
-  return name ? client.answer(() => dial.setMode(name, passbandsHz(station)[number] ?? number)) : undefined;
+  if (!name) throw new RigportError('rejected', 'set the mode before the width');
+  return client.answer(() => dial.setMode(name, passbandsHz(station)[number] ?? number));
 }
 
 export const METHODS: Readonly<Record<string, Method>> = {
@@ -83,30 +90,38 @@ export const METHODS: Readonly<Record<string, Method>> = {
   'rig.set_AB'(visit, vfo) {
     visit.vfo = parseValue('the VFO', { type: 'string', enum: ['A', 'B'] } as const, vfo);
   },
-  'rig.get_split': ({ station }) => Number(station.dial.split),
+  'rig.get_split': ({ station }) => Number(readable(station, station.dial.split)),
   'rig.set_split': ({ station, client }, on = '') =>
     client.answer(() => station.dial.setSplit(whole('split', on) > 0)),
   'rig.get_modes': ({ station }) => Object.keys(station.dial.modes),
   'rig.get_bws': ({ station }) => [['Bandwidth', ...passbandsHz(station).map(String)]],
   'rig.get_sideband': ({ station }) => (LOWER_SIDEBAND.includes(station.dial.mode?.name ?? '') ? 'L' : 'U'),
   'rig.get_notch': () => 0,
-  'rig.set_notch': () => undefined,
+  'rig.set_notch'(_visit, frequency = '') {
+    if (whole('the notch', frequency) > 0) throw new RigportError('unsupported', 'this station has no notch');
+  },
 
   async 'rig.get_smeter'({ station }) {
-    const decibels = (await level(station, 'STRENGTH')) ?? S0_DB;
+    const decibels = await level(station, 'STRENGTH');
+    if (decibels === undefined) return UNKNOWN;
     return String(Math.round(50 + (50 * decibels) / (decibels < 0 ? -S0_DB : TOP_DB)));
   },
-  'rig.get_pwrmeter': async ({ station }) =>
-    String(Math.round(100 * ((await level(station, 'RFPOWER_METER')) ?? 0))),
+  async 'rig.get_pwrmeter'({ station }) {
+    const fraction = await level(station, 'RFPOWER_METER');
+    return fraction === undefined ? UNKNOWN : String(Math.round(100 * fraction));
+  },
   'rig.get_pwrmeter_scale': () => '1',
 
   'rig.get_ptt': ({ station }) => Number(readable(station, station.guard.keyed)),
   'rig.set_ptt': ({ keying }, ptt = '') => keying.setPtt(whole('PTT', ptt) > 0),
-  'rig.fskio_text': ({ keying }, text = '') => keying.text('fsk', text),
-  'rig.cwio_text': ({ keying }, text = '') => keying.text('cw', text),
-  'rig.cwio_get_wpm': ({ station: { controls } }) =>
-    Number((controls.find('settings', 'wpm') && controls.value('wpm')) ?? USUAL_WPM),
+  'rig.fskio_text': textMethod('fsk'),
+  'rig.cwio_text': textMethod('cw'),
+  'rig.cwio_get_wpm'({ station: { controls } }) {
+    const wpm = controls.find('settings', 'wpm') && controls.value('wpm');
+    return wpm === undefined ? UNKNOWN : Number(wpm);
+  },
   'rig.cwio_set_wpm': ({ station, client }, wpm) => client.answer(() => station.controls.set('wpm', wpm)),
-  // fldigi calls it when it exits, but other clients may still need the station.
-  'rig.shutdown': () => undefined,
+  'rig.shutdown'() {
+    throw new RigportError('rejected', 'rigport goes on running, since other programs may need the station');
+  },
 };

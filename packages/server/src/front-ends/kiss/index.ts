@@ -1,5 +1,7 @@
 import {
+  hex,
   ignore,
+  isRigportError,
   KISS_COMMANDS,
   KISS_DELIMITER,
   KissDecoder,
@@ -11,8 +13,11 @@ import {
 import type { Station } from '../../station/station.js';
 import type { FrontEnd } from '../front-end.js';
 import { Peer } from '../peer.js';
+import { warnOnce } from '../warn-once.js';
 
 const TIME_UNIT_MS = 10;
+/** A data frame behind two bytes, which the TNC is to return once it has sent it. */
+const ACK_MODE = 0x0c;
 const PARAMETERS = new Map<number, (value: number) => ChannelAccess>([
   [KISS_COMMANDS.txDelay, (value) => ({ txDelayMs: value * TIME_UNIT_MS })],
   [KISS_COMMANDS.persistence, (value) => ({ persistence: value })],
@@ -40,22 +45,30 @@ async function converse(peer: Peer): Promise<void> {
   const { traffic } = station;
   const dropped = (reason: string) => station.log('warn', `${client.name}: dropped a frame: ${reason}`);
   const sendText = traffic.openStream(client);
+  const warn = warnOnce(station, client);
 
   const handle = async ({ type, payload }: KissFrame) => {
     if (type === KISS_COMMANDS.data) {
-      // A failure from here on is the station's to log.
-      if (traffic.dataKind === 'packet') return traffic.sendFrame(client, payload).catch(ignore);
+      // From here on the station logs every failure but that of a frame which a stop has cancelled.
+      if (traffic.dataKind === 'packet') {
+        return traffic
+          .sendFrame(client, payload)
+          .catch((error: unknown) => isRigportError(error, 'cancelled') && dropped(error.message));
+      }
       const eightBitLink = station.links.active && station.modem?.device?.link?.eightBitClean;
-      return (await sendText(eightBitLink ? kissFrame(type, payload) : payload)).accepted.catch(ignore);
+      return sendText(eightBitLink ? kissFrame(type, payload) : payload)
+        .then(({ accepted }) => accepted)
+        .catch(ignore);
     }
     const [parameter, value] = [PARAMETERS.get(type), payload[0]];
     if (parameter && value !== undefined && traffic.has('packet')) {
       return client.answer(() => traffic.configureChannel(parameter(value)));
     }
-    // That includes FF, with which one client could take the TNC out of its mode for all.
     if ((type & 0x0f) === KISS_COMMANDS.data)
       dropped(`it is for port ${type >> 4}, and there is only port 0`);
-    else station.log('debug', `${client.name}: ignored KISS command ${type}`);
+    else if ((type & 0x0f) === ACK_MODE) dropped('there is no ACKMODE here; turn it off in the program');
+    // That includes FF, with which one client could take the TNC out of its mode for all.
+    else warn(`ignored KISS command ${hex([type])}`);
   };
 
   const decoder = new KissDecoder(dropped);

@@ -1,3 +1,4 @@
+import { RigportError } from '@rigport/core';
 import type { Vfo } from '../../station/dial.js';
 import type { Station } from '../../station/station.js';
 import type { Session } from './session.js';
@@ -32,5 +33,15 @@ export interface Command {
   readonly choices?: (station: Station) => readonly string[];
   /** Without it, the command works on every station. */
   readonly available?: (station: Station) => boolean;
+  /** Whether it would key. Such a command is refused if it was sent before a stop and has waited until after it. */
+  readonly transmits?: (station: Station, ...words: string[]) => boolean;
   readonly run: (call: Call, ...words: string[]) => Outcome | Promise<Outcome>;
+}
+
+export function actionTransmits({ controls }: Station, name: string): boolean {
+  return controls.find('actions', name)?.spec.effects?.includes('transmits') ?? false;
+}
+
+export function overtakenByStop(): RigportError {
+  return new RigportError('cancelled', 'the transmitter was released while this command waited for its turn');
 }

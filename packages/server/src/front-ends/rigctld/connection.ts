@@ -50,7 +50,7 @@ export class Connection {
     socket.on('drain', () => this.pump());
     socket.on('end', () => {
       // An orderly end completes the last line. After a reset, half a line may be half a frequency.
-      this.interpreter.input.push('\n');
+      this.interpreter.receive('\n');
       this.endInput();
     });
     socket.on('close', () => {
@@ -62,20 +62,29 @@ export class Connection {
   private receive(bytes: string): void {
     if (this.finished) return;
     this.timer?.cancel();
-    this.interpreter.input.push(bytes);
-    if (this.interpreter.input.length > MAX_UNREAD_INPUT_BYTES) this.socket.pause();
+    this.interpreter.receive(bytes);
+    this.interpreter.heldBack = this.interpreter.input.length > MAX_UNREAD_INPUT_BYTES;
+    if (this.interpreter.heldBack) this.socket.pause();
     this.pump();
   }
 
   /** What has come is still run, even if nobody is left to read the replies. */
   private endInput(): void {
     if (this.finished) return;
-    const { station, client } = this.session;
     this.inputEnded = true;
-    client.inputEnded();
-    this.timer?.cancel();
-    this.timer = station.clock.after(FAREWELL_MS, () => client.leave({ saidGoodbye: this.saidGoodbye }));
+    this.session.client.inputEnded();
+    this.leaveSoon();
     this.pump();
+  }
+
+  /** Again and again, since a command that was waiting may key later. */
+  private leaveSoon(): void {
+    const { station, client } = this.session;
+    this.timer?.cancel();
+    this.timer = station.clock.after(FAREWELL_MS, () => {
+      this.leaveSoon();
+      client.leave({ saidGoodbye: this.saidGoodbye });
+    });
   }
 
   private pump(): void {

@@ -97,7 +97,7 @@ test.each([
   [['L AF 0,5', 'l AF', '\\get_conf volume'], `${OK}0.505051\n50\n`, ['volume 50']],
   [['L RFPOWER 0.3', '+l RFPOWER'], `${OK}get_level: RFPOWER\n0.040000\n${OK}`, ['power low']],
   [['L AGC 3', 'l AGC', 'L AGC 2'], `${OK}3\nRPRT -1\n`, ['agc slow']],
-  [['L AF 1.5', 'L STRENGTH 1', 'l AF', '\\get_conf volume'], 'RPRT -1\nRPRT -11\n0.000000\nunknown\n', []],
+  [['L AF 1.5', 'L STRENGTH 1', 'l AF', '\\get_conf volume'], 'RPRT -1\nRPRT -11\nRPRT -11\nunknown\n', []],
   [['u MUTE', 'U MUTE 1', 'u MUTE', '\\get_conf speaker'], `0\n${OK}1\n0\n`, ['speaker false']],
   [
     ['l ?', 'L ?', 'G ?'],
@@ -125,7 +125,7 @@ test.each([
 
 test('a slow meter is answered in time with its last value, and \\get_conf waits for a fresh one', async () => {
   const { peer, clock } = await toyRig();
-  expect(await peer.ask('l STRENGTH')).toBe('0\n');
+  expect(await peer.ask('l STRENGTH')).toBe('RPRT -11\n');
   expect(clock.nowMs()).toBe(150);
   expect(await peer.script('\\get_conf meter', 'l STRENGTH')).toBe('{"bars":10}\n-4\n');
 });

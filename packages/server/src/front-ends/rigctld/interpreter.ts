@@ -1,5 +1,6 @@
 import { RigportError, toRigportError } from '@rigport/core';
 import { parseVfo } from './arguments.js';
+import { overtakenByStop } from './command.js';
 import { LineBuffer, MAX_LINE_BYTES, TOO_LONG } from '../lines.js';
 import { LineParser, type Request } from './parser.js';
 import { choicesReply, failureReply, successReply } from './reply.js';
@@ -8,16 +9,34 @@ import type { Session } from './session.js';
 /** Turns a connection's input into replies, one command at a time. It knows no socket. */
 export class Interpreter {
   readonly input = new LineBuffer();
-  private parser?: LineParser;
+  /** More is waiting than has been read, so nothing will tell where the input from before a stop ends. */
+  heldBack = false;
 
-  constructor(private readonly session: Session) {}
+  private parser?: LineParser;
+  private stopsSeen: number;
+  /** Positions in the input: how much has come, how much of it before the last stop, and where this line began. */
+  private receivedBytes = 0;
+  private overtakenBytes = 0;
+  private lineStart = 0;
+
+  constructor(private readonly session: Session) {
+    this.stopsSeen = session.client.stopsByOthers;
+  }
+
+  receive(bytes: string): void {
+    this.noteStops();
+    this.receivedBytes += bytes.length;
+    this.input.push(bytes);
+  }
 
   /** Runs the next command, if a whole one has come. A reply from memory is returned without a promise, for speed. */
   step(): string | Promise<string> | undefined {
+    this.noteStops();
     for (;;) {
       const request = this.parser?.next(this.session.vfoMode);
       if (request) return this.run(request);
 
+      this.lineStart = this.receivedBytes - this.input.length;
       const line = this.input.next();
       if (line === undefined) return undefined;
       if (line === TOO_LONG) {
@@ -31,6 +50,13 @@ export class Interpreter {
     }
   }
 
+  private noteStops(): void {
+    const stops = this.session.client.stopsByOthers;
+    if (stops === this.stopsSeen) return;
+    this.stopsSeen = stops;
+    this.overtakenBytes = this.heldBack ? Infinity : Math.max(this.overtakenBytes, this.receivedBytes);
+  }
+
   private run(request: Request): string | Promise<string> {
     const { session } = this;
     const { station } = session;
@@ -41,6 +67,8 @@ export class Interpreter {
       if (command.available?.(station) === false) {
         throw new RigportError('unsupported', `\\${command.name} is not available on this station`);
       }
+      if (this.lineStart < this.overtakenBytes && command.transmits?.(station, ...words))
+        throw overtakenByStop();
       const vfo = vfoName ? parseVfo(session, vfoName) : session.vfo;
       const outcome = command.run({ session, station, vfo }, ...words);
       if (!(outcome instanceof Promise)) return successReply(request, outcome);

@@ -53,7 +53,7 @@ describe('the control unit over rigctld', () => {
 
   test('polling the meter takes the panel only when that is allowed', async () => {
     const { peer, bench, clock, simulator } = await skantiRig();
-    expect(await peer.script('l RAWSTR', 'l STRENGTH', 'l SWR')).toBe('0\n-54\n0.000000\n');
+    expect(await peer.script('l RAWSTR', 'l STRENGTH', 'l SWR')).toBe('0\n-54\nRPRT -11\n');
     expect(bench.take()).toBe('');
     expect(await peer.ask('\\get_conf signalStrength')).toBe('9\n');
 

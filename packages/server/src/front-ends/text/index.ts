@@ -14,6 +14,7 @@ async function converse(peer: Peer): Promise<void> {
         'warn',
         `${client.name}: dropped ${bytes.length} bytes: the transmitter was released`,
       );
+    lastSent ??= Promise.resolve();
     const { accepted, sent } = await send(bytes);
     lastSent = sent;
     await accepted;

@@ -1,5 +1,5 @@
 import { entryOf, ignore, RigportError, systemClock, toRigportError, type Timer } from '@rigport/core';
-import { HEARTBEAT_MS, MISSED_HEARTBEATS, type Request, type ServerMessage } from '@rigport/panel';
+import { HEARTBEAT_ANSWER, HEARTBEAT_MS, MISSED_HEARTBEATS, type Request, type ServerMessage } from '@rigport/panel';
 import type { WebSocket } from 'ws';
 import type { Station } from '../../station/station.js';
 import { MAX_UNSENT_OUTPUT_BYTES } from '../peer.js';
@@ -35,6 +35,16 @@ export function servePage(socket: WebSocket, stations: readonly Station[], name:
     feed: new Feed(station, (message) => send({ ...message, station: station.name })),
   }));
 
+  /** A page is never a one-shot: whatever the policy, nobody would be left to unkey. */
+  const releaseKeys = (reason: string) => {
+    for (const { station, client } of seats) {
+      if (station.guard.owners.includes(client)) station.guard.release(`${name} ${reason}`).catch(ignore);
+    }
+  };
+  let closed = false;
+  /** Heartbeats since the page's script last answered one. A browser answers pings for a frozen page too. */
+  let unanswered: number | undefined;
+
   let openRequests = 0;
   async function run({ station, verb, words }: Request) {
     const seat = seats.find((candidate) => candidate.station.name === station);
@@ -46,6 +56,7 @@ export function servePage(socket: WebSocket, stations: readonly Station[], name:
     return handler(seat.station, seat.client, words);
   }
   socket.on('message', (data: Buffer) => {
+    if (data.toString() === HEARTBEAT_ANSWER) return void (unanswered = 0);
     const request = parseRequest(data.toString());
     if (!request) return socket.terminate();
     openRequests++;
@@ -56,6 +67,8 @@ export function servePage(socket: WebSocket, stations: readonly Station[], name:
       )
       .then((outcome) => {
         openRequests--;
+        // Text that waited for the modem's settings has only now got an owner.
+        if (closed) releaseKeys('has gone');
         send({ type: 'reply', id: request.id, ...outcome });
       });
   });
@@ -63,9 +76,12 @@ export function servePage(socket: WebSocket, stations: readonly Station[], name:
   // A phone that goes out of range closes nothing, and may be holding the key.
   let missed = 0;
   let timer: Timer;
+  const clock = stations[0]?.clock ?? systemClock;
   (function beat() {
-    timer = systemClock.after(HEARTBEAT_MS, beat);
+    timer = clock.after(HEARTBEAT_MS, beat);
     if (++missed > MISSED_HEARTBEATS) return socket.terminate();
+    // The connection stays: a page that waits in a dialog is as silent, and goes on afterwards.
+    if (unanswered !== undefined && ++unanswered > MISSED_HEARTBEATS) releaseKeys('does not respond');
     socket.ping();
     send({ type: 'heartbeat' });
     for (const { station, feed } of seats) if (station.guard.keyed) feed.refresh();
@@ -74,10 +90,10 @@ export function servePage(socket: WebSocket, stations: readonly Station[], name:
 
   socket.on('close', () => {
     timer.cancel();
-    for (const { station, client, feed } of seats) {
+    closed = true;
+    releaseKeys('has gone');
+    for (const { client, feed } of seats) {
       feed.close();
-      // A page is never a one-shot: whatever the policy, nobody would be left to unkey.
-      if (station.guard.owners.includes(client)) station.guard.release(`${name} has gone`).catch(ignore);
       client.leave();
     }
   });

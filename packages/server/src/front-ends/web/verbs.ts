@@ -1,8 +1,9 @@
-import { encodeText, ignore, parseValue, type ActionResult } from '@rigport/core';
+import { encodeText, ignore, parseValue, requireEntry, type ActionResult } from '@rigport/core';
 import type { Verb } from '@rigport/panel';
 import { parseFrequencyHz } from '../../frequency-text.js';
 import type { Client } from '../../station/client.js';
 import type { Station } from '../../station/station.js';
+import { fillMacro } from './macros.js';
 
 const SWITCH = { type: 'boolean' } as const;
 const PASSBAND = { type: 'integer', minimum: 0, unit: 'Hz' } as const;
@@ -12,6 +13,14 @@ type Handler = (
   client: Client,
   words: readonly string[],
 ) => Promise<ActionResult | undefined>;
+
+/** Returns the text as it will go on the air. */
+async function sendText({ traffic }: Station, client: Client, text: string): Promise<string> {
+  let bytes: Uint8Array = new Uint8Array();
+  const { sent } = await traffic.send(client, (alphabet) => (bytes = encodeText(text, alphabet)));
+  sent.catch(ignore);
+  return Buffer.from(bytes).toString('latin1');
+}
 
 export const VERBS: Readonly<Record<Verb, Handler>> = {
   frequency: ({ dial }, client, [hz = '']) =>
@@ -28,12 +37,9 @@ export const VERBS: Readonly<Record<Verb, Handler>> = {
   set: ({ controls }, client, [name = '', value]) => client.answer(() => controls.set(name, value)),
   read: ({ controls }, _client, [name = '']) => controls.get(name),
   action: ({ controls }, client, [name = '', ...values]) => controls.run(client, name, values),
-
-  /** Returns the text as it will go on the air. */
-  async text({ traffic }, client, [text = '']) {
-    let bytes: Uint8Array = new Uint8Array();
-    const { sent } = await traffic.send(client, (alphabet) => (bytes = encodeText(text, alphabet)));
-    sent.catch(ignore);
-    return Buffer.from(bytes).toString('latin1');
+  text: (station, client, [text = '']) => sendText(station, client, text),
+  macro(station, client, [name = '', call = '']) {
+    const macro = requireEntry('macro', station.config.macros ?? {}, name);
+    return sendText(station, client, fillMacro(station, macro, call));
   },
 };

@@ -37,6 +37,15 @@ function fixedSwitch(name: string, position: boolean): Command['run'] {
   };
 }
 
+/** Silence does not tell a device that is off from a cut cable, and after 0 Hamlib would send no more commands. */
+function requirePresent(station: Station): void {
+  try {
+    station.slots[0]?.requireNotAway();
+  } catch (cause) {
+    throw new RigportError('unsupported', 'the device is away, so its power status is not known', { cause });
+  }
+}
+
 export const INFORMATION_COMMANDS: readonly Command[] = [
   {
     name: 'dump_state',
@@ -104,13 +113,25 @@ export const INFORMATION_COMMANDS: readonly Command[] = [
     noVfo: true,
     run: rigInfo,
   },
-  { name: 'get_powerstat', help: 'Always 1', noVfo: true, labels: ['Power Status'], run: () => [1] },
+  {
+    name: 'get_powerstat',
+    help: '1, or RPRT -11 while the device is away',
+    noVfo: true,
+    labels: ['Power Status'],
+    run({ station }) {
+      requirePresent(station);
+      return [1];
+    },
+  },
   {
     name: 'set_powerstat',
     help: 'Only 1',
     arguments: ['ON'],
     noVfo: true,
-    run: fixedSwitch('the power status', true),
+    run(call, word) {
+      requirePresent(call.station);
+      return fixedSwitch('the power status', true)(call, word);
+    },
   },
   // libhamlib asks before every change of mode, and from 4.6 on stalls unless it gets both lines.
   {

@@ -9,7 +9,7 @@ import {
 import type { HamlibBits } from '@rigport/core';
 import type { Station } from '../../../station/station.js';
 import { parseSwitch } from '../arguments.js';
-import type { Call, Command } from '../command.js';
+import { actionTransmits, type Call, type Command } from '../command.js';
 import { CONTROL_BITS } from '../dump-state.js';
 import {
   controlNames,
@@ -38,6 +38,8 @@ function set({ session, station }: Call, name: string, control: BoundControl, nu
 
 async function get(station: Station, name: string, control: BoundControl): Promise<string[]> {
   const number = toHamlib(control, await station.controls.poll(control.source));
+  // Of Hamlib's errors, this is the one after which clients carry on.
+  if (number === undefined) throw new RigportError('unsupported', `${control.source} is not known at present`);
   return [HAMLIB_FLOATS.has(name) ? number.toFixed(6) : String(Math.round(number))];
 }
 
@@ -72,7 +74,7 @@ function controlCommands(
     {
       name: `get_${suffix}`,
       short: getter,
-      help: `Read a ${noun}; 0 when unknown`,
+      help: `Read a ${noun}; RPRT -11 while it is unknown`,
       arguments: ['NAME'],
       noVfo,
       labels: [],
@@ -133,6 +135,7 @@ export const LEVEL_COMMANDS: readonly Command[] = [
     help: 'Run a VFO operation',
     arguments: ['OPERATION'],
     choices: vfoOperationNames,
+    transmits: (station, name) => actionTransmits(station, entryOf(vfoActions(station), name) ?? ''),
     run: (call, name) => call.session.client.answer(() => runVfoOperation(call, name)),
   },
   {

@@ -1,7 +1,8 @@
 import { encodeText, ignore, type CapabilityName } from '@rigport/core';
+import type { Client } from '../../../station/client.js';
 import { MAX_UNREAD_BYTES } from '../../../station/received.js';
 import type { Station } from '../../../station/station.js';
-import type { Call, Command } from '../command.js';
+import { overtakenByStop, type Call, type Command } from '../command.js';
 import { escapeBytes, unescapeText } from '../escapes.js';
 
 const has = (capability: CapabilityName) => (station: Station) => station.traffic.has(capability);
@@ -21,12 +22,16 @@ async function sendText({ session: { client }, station }: Call, line: string): P
   await client.answerSending(sending);
 }
 
-async function waitUntilSent({ session, station }: Call): Promise<void> {
-  const sent = station.traffic.waitUntilSent('drain');
-  await sent.catch(ignore);
+/** Fails if the work does, or if any of this client's text was lost, even before the work began. */
+async function afterOwnText(client: Client, work: Promise<void>): Promise<void> {
+  await work.catch(ignore);
   // In this order, so that a failure of the client's own text is told once, here, and not again by \sync.
-  await session.client.syncText();
-  await sent;
+  await client.syncText();
+  await work;
+}
+
+function waitUntilSent({ session, station }: Call): Promise<void> {
+  return afterOwnText(session.client, station.traffic.waitUntilSent('drain'));
 }
 
 export const MODEM_COMMANDS: readonly Command[] = [
@@ -37,6 +42,7 @@ export const MODEM_COMMANDS: readonly Command[] = [
     restOfLine: 'required',
     noVfo: true,
     available: has('txData'),
+    transmits: () => true,
     run: sendText,
   },
   {
@@ -95,6 +101,7 @@ export const MODEM_COMMANDS: readonly Command[] = [
     restOfLine: 'required',
     noVfo: true,
     available: has('link'),
+    transmits: () => true,
     run: ({ session, station }, call) => station.links.connect(session.client, call.trim()),
   },
   {
@@ -102,7 +109,7 @@ export const MODEM_COMMANDS: readonly Command[] = [
     help: 'Send what is queued, then end the link',
     noVfo: true,
     available: has('link'),
-    run: ({ session, station }) => station.links.disconnect(session.client),
+    run: ({ session: { client }, station }) => afterOwnText(client, station.links.disconnect(client)),
   },
   {
     name: 'send_morse',
@@ -111,9 +118,12 @@ export const MODEM_COMMANDS: readonly Command[] = [
     arguments: ['TEXT'],
     restOfLine: 'required',
     available: has('morse'),
+    transmits: () => true,
     async run({ session: { client }, station }, text) {
+      const { stopsByOthers } = client;
       // Checked first, so that text which is refused does not change the mode.
       const bytes = encodeText(text, (await station.modem?.present())?.morse?.alphabet);
+      if (client.stopsByOthers !== stopsByOthers) throw overtakenByStop();
       station.traffic.selectMorse(client);
       await client.answerSending(await station.traffic.send(client, () => bytes));
     },

@@ -1,5 +1,5 @@
 import type { Json } from '@rigport/core';
-import type { Command } from '../command.js';
+import { actionTransmits, type Command } from '../command.js';
 import { escapeText, jsonLine, unescapeText } from '../escapes.js';
 
 /** Always one line. */
@@ -72,6 +72,7 @@ export const STATION_COMMANDS: readonly Command[] = [
     noVfo: true,
     form: 'reported',
     choices: ({ controls }) => Object.keys(controls.actionTable),
+    transmits: actionTransmits,
     async run({ session, station }, name, rest) {
       const result = await station.controls.run(session.client, name, splitWords(rest));
       return result === undefined ? undefined : [format(result)];

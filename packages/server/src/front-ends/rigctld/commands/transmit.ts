@@ -23,6 +23,7 @@ export const TRANSMIT_COMMANDS: readonly Command[] = [
     short: 'T',
     help: 'Key (1, 2 or 3), or stop whatever transmits (0)',
     arguments: ['PTT'],
+    transmits: (_station, ptt) => parseValue('PTT', PTT, ptt) > 0,
     run({ session: { client }, station }, ptt) {
       const keyed = parseValue('PTT', PTT, ptt) > 0;
       return client.answer(() => (keyed ? station.transmitter.key(client) : client.stop()));
