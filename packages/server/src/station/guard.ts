@@ -16,6 +16,8 @@ import type { Slot } from './slot.js';
 const UNKEY_RETRY_MS = 500;
 /** From then on the status shows the key again, however long the driver goes on trying. */
 const UNKEY_OVERDUE_MS = 3000;
+/** What is over when its work is. A key or a link goes on. */
+const SELF_ENDING = ['text', 'packet'];
 
 /** Whoever asks to transmit. */
 export interface Owner {
@@ -24,7 +26,8 @@ export interface Owner {
 
 /** One spell of transmitting, from the first request to the moment that nothing is keyed or waiting to be. */
 interface Spell {
-  readonly owners: Set<Owner>;
+  /** Each with the number of its requests that may still be on the air. */
+  readonly owners: Map<Owner, number>;
   readonly stop: AbortController;
   requests: number;
   startMs: number;
@@ -71,7 +74,7 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
   }
 
   get owners(): Owner[] {
-    return [...(this.spell?.owners ?? [])];
+    return [...(this.spell?.owners.keys() ?? [])];
   }
 
   get secondsLeft(): number | undefined {
@@ -91,11 +94,13 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
     const spell = this.spell ?? this.newSpell();
     const verdict = work(spell.stop.signal);
     if (!spell.owners.has(owner)) this.log('info', `transmitting for ${owner.name} (${what})`);
-    spell.owners.add(owner);
+    const count = (step: number) => spell.owners.set(owner, (spell.owners.get(owner) ?? 0) + step);
+    count(1);
     spell.requests++;
     this.watch(spell);
     return verdict.finally(() => {
       spell.requests--;
+      if (SELF_ENDING.includes(what)) count(-1);
       this.endSpellIfQuiet();
     });
   }
@@ -127,7 +132,10 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
   ownerLeft(owner: Owner, oneShot: boolean): void {
     const policy = this.settings.releaseOnDisconnect;
     if (!this.spell?.owners.has(owner) || policy === 'never' || (policy === 'auto' && oneShot)) return;
-    this.release(`${owner.name} has gone`).catch(ignore);
+    const { owners } = this.spell;
+    // One whose own text has left takes no other's transmission with it.
+    if (owners.get(owner) === 0 && owners.size > 1) owners.delete(owner);
+    else this.release(`${owner.name} has gone`).catch(ignore);
   }
 
   /** Releases the transmitter for good. */
@@ -142,7 +150,7 @@ export class TransmitGuard extends EventEmitter<{ change: []; failure: [error: R
   }
 
   private newSpell(): Spell {
-    return { owners: new Set(), stop: new AbortController(), requests: 0, startMs: this.clock.nowMs() };
+    return { owners: new Map(), stop: new AbortController(), requests: 0, startMs: this.clock.nowMs() };
   }
 
   private remainingMs(spell: Spell): number {

@@ -104,6 +104,41 @@ test('a call, data both ways with buffer reports, and an orderly end', async () 
   expect(await caller.waitFor('NEWSTATE DISC')).toContain('DISCONNECTED');
 });
 
+test('tuning that has no effect is a warning, and nonsense a FAULT', async () => {
+  const { a } = await stationPair(hal, hal, 'clover');
+  const { ask } = await attach(a);
+  expect([await ask('ARQTIMEOUT 90'), await ask('CWID true'), await ask('AUTOBREAK true')].flat()).toEqual([
+    'ARQTIMEOUT now 90',
+    'CWID now true',
+    'AUTOBREAK now true',
+  ]);
+  expect(a.log.join('\n').match(/\w+ \w+(?= has no effect)/g)).toEqual(['ARQTIMEOUT 90', 'CWID true']);
+  expect(await ask('ARQBW junk')).toEqual([expect.stringMatching(/^FAULT ARQBW must be/)]);
+});
+
+test('data before a call is refused, and never reported as gone', async () => {
+  const { caller } = await mailPair();
+  caller.data.send(write('early'));
+  expect(await caller.waitFor('\r')).toEqual(['FAULT 5 bytes were not sent: there is no link']);
+});
+
+test.each([
+  ['ARQCALL N0BBB 10', ({ control }) => control.socket.destroy()],
+  ['ARQCALL N0BBB 10', ({ data }) => data.socket.destroy()],
+  ['ARQCALL N0BBB 10', (_program, { connect }) => connect().send('T 0\n')],
+  ['LISTEN true', ({ control }) => control.socket.destroy()],
+])('%#: %s that waits for the modem does not outlast its program or a stop', async (line, interrupt) => {
+  const { a, clock } = await stationPair(dspcom, hal, 'baudot');
+  const program = await attach(a);
+  a.peer.send('\\set_data_mode pactor\n');
+  await clock.advance(1);
+  program.control.send(`${line}\r`);
+  await clock.advance(0);
+  interrupt(program, a);
+  await clock.advance(10_000);
+  expect(a.station.status).toMatchObject({ dataMode: 'pactor', link: 'idle', listening: false, ptt: false });
+});
+
 test('no answer ends in DISC without DISCONNECTED', async () => {
   const { caller } = await mailPair();
   caller.control.send('ARQCALL N0ZZZ 10\r');

@@ -39,6 +39,47 @@ describe('cwdaemon', () => {
     expect(world.heard).toMatch(/^TESTKC?Q?$/);
   });
 
+  test('replies break to a message that is refused, or lost with its modem', async () => {
+    const config = { modem: microfsk, transmit: { ranges: [[7e6, 7.2e6]] } };
+    const { send, clock, replies, peer, benches } = await cwdaemonRig(config);
+    send('\x1bh1', 'REFUSED');
+    await clock.advance(1000);
+    await peer.ask('F 7040000');
+    send('RYRYRYRYRYRYRYRY^');
+    await clock.advance(1000);
+    benches.modem.line.unplug();
+    await clock.advance(10_000);
+    expect(replies).toEqual(['break\r\n', 'break\r\n']);
+  });
+
+  test('a speed belongs to the text after it, and an unkey to the text before it', async () => {
+    const { send, clock, world, keyed } = await cwdaemonRig();
+    const durationsMs = [];
+    world.air.on('sent', ({ bytes, durationMs }) => bytes[0] === 0x35 && durationsMs.push(durationMs));
+    send('\x1b220', '\x1ba1', '55', '\x1b240', '5', '\x1ba0', '\x1ba1', '\x1b220', '5', '\x1ba0');
+    await clock.advance(15_000);
+    expect(durationsMs.map((ms) => Math.round((20 * durationsMs[0]) / ms))).toEqual([20, 20, 40, 20]);
+    expect(keyed()).toBe(false);
+  });
+
+  test('warns once of each thing that has no effect', async () => {
+    const { send, clock, log } = await cwdaemonRig();
+    send('\x1b3800', '\x1b3700', '\x1b2500', '\x1bc1');
+    await clock.advance(3000);
+    expect(log.filter((line) => line.startsWith('warn')).sort()).toEqual(
+      [/ignored ESC 3/, /can't send 500 WPM/, /only the PTT/].map((words) => expect.stringMatching(words)),
+    );
+  });
+
+  test('a key that no datagram ends drops at the time limit', async () => {
+    const { send, clock, keyed } = await cwdaemonRig({ modem: microfsk, transmit: { maxKeySeconds: 10 } });
+    send('\x1ba1');
+    await clock.advance(9000);
+    expect(keyed()).toBe(true);
+    await clock.advance(2000);
+    expect(keyed()).toBe(false);
+  });
+
   test("an idle abort does not touch another client's transmission", async () => {
     const { send, clock, world, peer } = await cwdaemonRig();
     await peer.ask('b CQ TEST');

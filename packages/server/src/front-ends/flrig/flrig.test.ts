@@ -74,6 +74,18 @@ describe("fldigi's RTTY", () => {
     expect(world.heard).toBe('RYRYRY');
   });
 
+  test('does not key again after a stop from elsewhere, until its next over', async () => {
+    const rig = await flrigRig();
+    await rig.type('[', 'R');
+    await rig.clock.advance(1000);
+    await rig.peer.script('T 0', '\\sync');
+    expect(await rig.call('rig.fskio_text', 'Y')).toMatch(/^-9\|the transmitter was released/);
+    await rig.clock.advance(3000);
+    await rig.type(']', '[', 'K', ']');
+    await rig.clock.advance(3000);
+    expect([rig.world.heard, rig.keyUps, rig.keyed()]).toEqual(['RK', 2, false]);
+  });
+
   test('survives a reconnection, and stops when fldigi is gone', async () => {
     const { flrig, call, type, clock, keyed } = await flrigRig();
     await type('[');
@@ -88,6 +100,42 @@ describe("fldigi's RTTY", () => {
     await clock.advance(1200);
     expect(keyed()).toBe(false);
   });
+});
+
+test('PTT works after text that had no brackets, and stops the text of others after a stray ]', async () => {
+  const { call, type, clock, keyed, peer } = await flrigRig();
+  await type('R');
+  await clock.advance(3000);
+  await call('rig.set_ptt', '<i4>1</i4>');
+  await clock.advance(3000);
+  expect(keyed()).toBe(true);
+  await call('rig.set_ptt', '<i4>0</i4>');
+  await type(']');
+  await peer.ask(`\\send_text ${'RY'.repeat(50)}`);
+  await call('rig.set_ptt', '<i4>0</i4>');
+  await clock.advance(1000);
+  expect(keyed()).toBe(false);
+});
+
+test.each([
+  [{ radio: skanti }, 'rig.fskio_text', ['CQ'], /no modem/],
+  [{ radio: skanti }, 'rig.fskio_text', ['['], /no modem/],
+  [{ modem: microfsk, transmit: { ranges: [[7e6, 7.2e6]] } }, 'rig.fskio_text', ['CQ'], /not transmitting/],
+  [{ modem: microfsk, transmit: { ranges: [[7e6, 7.2e6]] } }, 'rig.fskio_text', ['['], /not transmitting/],
+  [{ modem: microfsk }, 'rig.fskio_text', [], /text is missing/],
+  [{ modem: microfsk }, 'rig.cwio_text', ['CQ'], /morse/],
+  [{ modem: microfsk }, 'rig.set_bw', ['500'], /set the mode/],
+  [{ modem: microfsk }, 'rig.set_notch', ['1000'], /no notch/],
+  [{ modem: microfsk }, 'rig.set_power', ['10'], /unknown method/],
+  [{ modem: microfsk }, 'rig.shutdown', [], /goes on running/],
+])('%#: what has no effect is a fault, and a warning', async (config, method, values, reason) => {
+  const { call, log } = await flrigRig(config);
+  expect(await call(method, ...values)).toMatch(new RegExp(`^-\\d+\\|.*${reason.source}`));
+  expect(log).toContainEqual(expect.stringContaining(`warn test: flrig: refused ${method}`));
+});
+
+test.each(['get_smeter', 'get_pwrmeter', 'cwio_get_wpm'])('%s is empty where nothing measures it', async (name) => {
+  expect(await (await flrigRig()).call(`rig.${name}`)).toBe('');
 });
 
 test.each([

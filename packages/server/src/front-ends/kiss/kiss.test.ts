@@ -43,6 +43,16 @@ test('channel parameters reach the TNC, and no client can take it out of its mod
   expect(a.log).toContainEqual(expect.stringContaining('dropped a frame: it is for port 1'));
 });
 
+test('an ACKMODE frame and a command without effect are warnings', async () => {
+  const { a, clock, world } = await stationPair(dspcom, dspcom, 'packet1200');
+  (await clientOf(a)).send(Buffer.concat([frame(`id${HEADER}x`, 0x0c), frame('\x05', 4), frame('\x06', 4)]));
+  await clock.advance(5000);
+  expect([world.heard, a.log.filter((line) => line.startsWith('warn'))]).toEqual([
+    '',
+    [expect.stringContaining('no ACKMODE'), expect.stringContaining('ignored KISS command 04')],
+  ]);
+});
+
 test('a frame that host mode can not send as it is, is dropped with the reason', async () => {
   const { a, clock, world } = await stationPair(dspcom, dspcom, 'packet1200');
   (await clientOf(a)).send(frame(`${HEADER.slice(0, -2)}\x3f`));

@@ -51,6 +51,15 @@ describe('the control unit over rigctld', () => {
     expect([await peer.ask('f'), radio.receiveHz]).toEqual(['7050030\n', 7_050_030]);
   });
 
+  test('what was never set is unknown, and so is the power status of a radio that is away', async () => {
+    const { peer, bench, clock } = await skantiRig();
+    expect(await peer.script('l RFPOWER', 'l AGC', 'u MUTE', 'p BACKLIGHT')).toBe('RPRT -11\n'.repeat(4));
+    expect(await peer.ask('\\get_error')).toMatch(/dimmer is not known/);
+    bench.line.unplug();
+    await clock.advance(1000);
+    expect(await peer.script('\\get_powerstat', '\\set_powerstat 1')).toBe('RPRT -11\n'.repeat(2));
+  });
+
   test('polling the meter takes the panel only when that is allowed', async () => {
     const { peer, bench, clock, simulator } = await skantiRig();
     expect(await peer.script('l RAWSTR', 'l STRENGTH', 'l SWR')).toBe('0\n-54\nRPRT -11\n');

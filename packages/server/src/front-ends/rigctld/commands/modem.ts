@@ -1,5 +1,4 @@
 import { encodeText, ignore, type CapabilityName } from '@rigport/core';
-import type { Client } from '../../../station/client.js';
 import { MAX_UNREAD_BYTES } from '../../../station/received.js';
 import type { Station } from '../../../station/station.js';
 import { overtakenByStop, type Call, type Command } from '../command.js';
@@ -22,16 +21,12 @@ async function sendText({ session: { client }, station }: Call, line: string): P
   await client.answerSending(sending);
 }
 
-/** Fails if the work does, or if any of this client's text was lost, even before the work began. */
-async function afterOwnText(client: Client, work: Promise<void>): Promise<void> {
-  await work.catch(ignore);
+async function waitUntilSent({ session, station }: Call): Promise<void> {
+  const sent = station.traffic.waitUntilSent('drain');
+  await sent.catch(ignore);
   // In this order, so that a failure of the client's own text is told once, here, and not again by \sync.
-  await client.syncText();
-  await work;
-}
-
-function waitUntilSent({ session, station }: Call): Promise<void> {
-  return afterOwnText(session.client, station.traffic.waitUntilSent('drain'));
+  await session.client.syncText();
+  await sent;
 }
 
 export const MODEM_COMMANDS: readonly Command[] = [
@@ -109,7 +104,7 @@ export const MODEM_COMMANDS: readonly Command[] = [
     help: 'Send what is queued, then end the link',
     noVfo: true,
     available: has('link'),
-    run: ({ session: { client }, station }) => afterOwnText(client, station.links.disconnect(client)),
+    run: ({ session, station }) => station.links.disconnect(session.client),
   },
   {
     name: 'send_morse',
