@@ -16,3 +16,4 @@ stations:
       mail: { dataMode: clover }
     macros:
       CQ: "CQ CQ DE {mycall} {mycall} K\n"
+      Report: "{call} DE {mycall} UR 599 K\n"

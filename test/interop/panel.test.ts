@@ -123,6 +123,26 @@ test('two stations of the demo hold an RTTY contact, on a phone and a desktop', 
   expect((await shore.getByRole('button', { name: 'Stop' }).boundingBox()).y).toBeLessThan(30);
 });
 
+test('a macro waits for their call, on a modem that makes no links', async () => {
+  const daemon = await startRigport('demo', '-t', 0);
+  const page = await (await startBrowser())(panelUrl(daemon));
+  await button(page, 'keyer').click();
+  await button(page, 'Report').click();
+  await page.getByRole('alert').getByText('{call} is empty').waitFor();
+  await page.getByLabel('Their call').fill('n0shp');
+  await button(page, 'Report').click();
+  await expect.poll(() => page.locator('.sent').textContent()).toMatch(/^N0SHP DE N0KEY/);
+});
+
+test('a page whose script hangs loses its key', async () => {
+  const { page, radio } = await skantiPanel();
+  await button(page, 'PTT').click();
+  await expect.poll(() => radio.transmitting).toBe(true);
+  const hanging = page.evaluate('for (const end = Date.now() + 9000; Date.now() < end; );');
+  await expect.poll(() => radio.transmitting, { timeout: 7000 }).toBe(false);
+  await hanging;
+});
+
 test('it calls and disconnects, and hostile text from the link stays text', async () => {
   const air = recordedAir(10);
   const modems = await Promise.all(

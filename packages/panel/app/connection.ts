@@ -1,5 +1,11 @@
 import type { Json } from '@rigport/core';
-import { HEARTBEAT_ANSWER, HEARTBEAT_MS, MISSED_HEARTBEATS, type ServerMessage, type Verb } from '../src/index.js';
+import {
+  HEARTBEAT_ANSWER,
+  HEARTBEAT_MS,
+  MISSED_HEARTBEATS,
+  type ServerMessage,
+  type Verb,
+} from '../src/index.js';
 import type { Change } from './store.js';
 
 const RECONNECT_MS = 1000;

@@ -71,7 +71,10 @@ function along([x0, y0]: Point, [x1, y1]: Point, x: number): number {
 }
 
 /** `undefined` for what is unknown, or has no number in Hamlib. */
-export function toHamlib({ field, values, scale }: HamlibControl, source: Json | undefined): number | undefined {
+export function toHamlib(
+  { field, values, scale }: HamlibControl,
+  source: Json | undefined,
+): number | undefined {
   const value = field ? (source as Record<string, Json> | null | undefined)?.[field] : source;
   if (value === undefined || typeof value === 'object') return undefined;
   if (values) return entryOf(values, String(value));

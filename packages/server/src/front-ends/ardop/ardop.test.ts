@@ -160,7 +160,10 @@ test('a link that fails half way is reported at both ends, and late data goes no
   world.heard = '';
   caller.data.send(write('late'));
   await clock.advance(10_000);
-  expect([caller.control.take(), world.heard]).toEqual(['FAULT 4 bytes were not sent: there is no link\r', '']);
+  expect([caller.control.take(), world.heard]).toEqual([
+    'FAULT 4 bytes were not sent: there is no link\r',
+    '',
+  ]);
 });
 
 test('the link is its owner’s: others can only abort it', async () => {

@@ -173,6 +173,8 @@ export class Keyer {
   private unkey(): Promise<void> | undefined {
     const { guard } = this.station;
     this.tuneTimer?.cancel();
-    return guard.owners.includes(this.client) || (this.handingOver && !guard.keyed) ? this.client.stop() : undefined;
+    return guard.owners.includes(this.client) || (this.handingOver && !guard.keyed)
+      ? this.client.stop()
+      : undefined;
   }
 }

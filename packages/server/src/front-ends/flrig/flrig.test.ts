@@ -21,14 +21,7 @@ test('the dial and PTT, each answered within 200 ms', async () => {
   await call('rig.set_vfo', '<double>14070040.000000</double>');
   await call('rig.set_mode', '<string>LSB</string>');
   await call('rig.set_ptt', '<i4>1</i4>');
-  const polls = [
-    'get_vfo',
-    'get_mode',
-    'get_sideband',
-    'get_bw',
-    'get_bws',
-    'get_ptt',
-  ];
+  const polls = ['get_vfo', 'get_mode', 'get_sideband', 'get_bw', 'get_bws', 'get_ptt'];
   const answers = [];
   for (const poll of polls) answers.push(await call(`rig.${poll}`));
   expect(answers).toEqual(['14070000', 'LSB', 'L', '2400', 'Bandwidth|2400', '1']);
@@ -134,9 +127,12 @@ test.each([
   expect(log).toContainEqual(expect.stringContaining(`warn test: flrig: refused ${method}`));
 });
 
-test.each(['get_smeter', 'get_pwrmeter', 'cwio_get_wpm'])('%s is empty where nothing measures it', async (name) => {
-  expect(await (await flrigRig()).call(`rig.${name}`)).toBe('');
-});
+test.each(['get_smeter', 'get_pwrmeter', 'cwio_get_wpm'])(
+  '%s is empty where nothing measures it',
+  async (name) => {
+    expect(await (await flrigRig()).call(`rig.${name}`)).toBe('');
+  },
+);
 
 test.each([
   ['from a web page', (text) => text.replace('Host:', 'Origin: http://example.org\r\nHost:'), 403],

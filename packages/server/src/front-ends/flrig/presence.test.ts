@@ -67,17 +67,20 @@ describe('a key lasts while its program lives, and drops when that dies', () => 
     expect(keyed()).toBe(false);
   });
 
-  test.each([PYTHON, { clientId: 'a' }])('%j, which keys on one connection and polls on another', async (who) => {
-    const { kept, perCall, poll, keyed, clock } = await shack();
-    const poller = kept(who);
-    await poll(3000, [poller]);
-    await perCall(who)(...KEY);
-    await poll(10_000, [poller]);
-    expect(keyed()).toBe(true);
-    poller.peer.socket.destroy();
-    await clock.advance(1200);
-    expect(keyed()).toBe(false);
-  });
+  test.each([PYTHON, { clientId: 'a' }])(
+    '%j, which keys on one connection and polls on another',
+    async (who) => {
+      const { kept, perCall, poll, keyed, clock } = await shack();
+      const poller = kept(who);
+      await poll(3000, [poller]);
+      await perCall(who)(...KEY);
+      await poll(10_000, [poller]);
+      expect(keyed()).toBe(true);
+      poller.peer.socket.destroy();
+      await clock.advance(1200);
+      expect(keyed()).toBe(false);
+    },
+  );
 
   test('one without a clientid that reconnects', async () => {
     const { kept, poll, keyed, clock } = await shack();

@@ -15,15 +15,18 @@ async function twoClients(config = { modem: microfsk }) {
 }
 
 describe('what was sent before a stop', () => {
-  test.each(['T 1', '\\send_text MORE', 'b MORE', '\\connect N0BBB'])('%s does not key after it', async (line) => {
-    const rig = await twoClients({ modem: dspcom });
-    rig.peer.send(`${LONG_TEXT}\\wait_tx\n${line}\nt\n`);
-    await rig.clock.advance(2000);
-    await rig.other.ask('T 0');
-    await rig.clock.advance(5000);
-    expect([rig.peer.take(), rig.keyUps]).toEqual([`${OK}RPRT -9\nRPRT -9\n0\n`, 1]);
-    expect(await rig.peer.script('\\get_error', 'T 1')).toMatch(/waited for its turn\nRPRT 0\n$/);
-  });
+  test.each(['T 1', '\\send_text MORE', 'b MORE', '\\connect N0BBB'])(
+    '%s does not key after it',
+    async (line) => {
+      const rig = await twoClients({ modem: dspcom });
+      rig.peer.send(`${LONG_TEXT}\\wait_tx\n${line}\nt\n`);
+      await rig.clock.advance(2000);
+      await rig.other.ask('T 0');
+      await rig.clock.advance(5000);
+      expect([rig.peer.take(), rig.keyUps]).toEqual([`${OK}RPRT -9\nRPRT -9\n0\n`, 1]);
+      expect(await rig.peer.script('\\get_error', 'T 1')).toMatch(/waited for its turn\nRPRT 0\n$/);
+    },
+  );
 
   test.each(['G TUNE', '\\action tune'])('nor does %s', async (line) => {
     const { peer, connect, clock } = await skantiRig();

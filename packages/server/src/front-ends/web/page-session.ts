@@ -1,5 +1,11 @@
 import { entryOf, ignore, RigportError, systemClock, toRigportError, type Timer } from '@rigport/core';
-import { HEARTBEAT_ANSWER, HEARTBEAT_MS, MISSED_HEARTBEATS, type Request, type ServerMessage } from '@rigport/panel';
+import {
+  HEARTBEAT_ANSWER,
+  HEARTBEAT_MS,
+  MISSED_HEARTBEATS,
+  type Request,
+  type ServerMessage,
+} from '@rigport/panel';
 import type { WebSocket } from 'ws';
 import type { Station } from '../../station/station.js';
 import { MAX_UNSENT_OUTPUT_BYTES } from '../peer.js';

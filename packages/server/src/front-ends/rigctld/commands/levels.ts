@@ -39,7 +39,8 @@ function set({ session, station }: Call, name: string, control: BoundControl, nu
 async function get(station: Station, name: string, control: BoundControl): Promise<string[]> {
   const number = toHamlib(control, await station.controls.poll(control.source));
   // Of Hamlib's errors, this is the one after which clients carry on.
-  if (number === undefined) throw new RigportError('unsupported', `${control.source} is not known at present`);
+  if (number === undefined)
+    throw new RigportError('unsupported', `${control.source} is not known at present`);
   return [HAMLIB_FLOATS.has(name) ? number.toFixed(6) : String(Math.round(number))];
 }
 
