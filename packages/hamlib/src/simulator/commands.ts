@@ -37,7 +37,7 @@ export function radioCommands(
   options: Required<RigctldOptions>,
   { cache, statusCache, ignored, violation }: BackEnd,
 ): Record<string, Command> {
-  const vfoName = () => (radio.onMemory ? 'MEM' : radio.selected);
+  const vfoName = (): Radio['selected'] | 'MEM' => (radio.onMemory ? 'MEM' : radio.selected);
   const status = () =>
     statusCache.get('status', () => ({ vfo: vfoName(), split: radio.split, ptt: radio.transmitting }));
   /** Hamlib goes on addressing this VFO until `get_vfo` or `set_vfo` tells it otherwise. */
