@@ -21,7 +21,7 @@ describe('a slow device', () => {
 
   test('a verdict that comes in time is the answer', async () => {
     const { peer } = await skantiRig();
-    expect(await peer.script('M CW 0', 'T 1', 't', '\\sync')).toBe(`${OK}RPRT -9\n0\n${OK}`);
+    expect(await peer.script('M CW 0', '\\sync', 'T 1', 't', '\\sync')).toBe(`${OK}${OK}RPRT -9\n0\n${OK}`);
   });
 
   test('of the values that wait, only the newest is sent', async () => {
@@ -208,7 +208,7 @@ describe('the transmit guard', () => {
 
   test('releases on T 0 from anyone', async () => {
     const { peer, connect, radio } = await skantiRig();
-    await peer.ask('T 1');
+    await peer.script('T 1', '\\sync');
     await connect().ask('T 0');
     expect(radio.transmitting).toBe(false);
   });

@@ -3,9 +3,8 @@ import { voiceChannel } from '../common/channels.js';
 import { parseScanPair } from '../common/frequencies.js';
 import type { Scan } from './activities.js';
 import { frequencyEntry, KEY, memoryEntry, RELATIVE_KEYS, scanBufferEntry, stepKeys } from './codec.js';
-import type { description } from './description.js';
+import { description } from './description.js';
 import type { Dial } from './dial.js';
-import { once } from './panel.js';
 import { parseRawKeys, sendRawKeys } from './raw-keys.js';
 import { SLOW_RESPONSE_MS } from './queries.js';
 import { stepBfo, type Parts, type SkantiSettings } from './settings.js';
@@ -13,17 +12,22 @@ import type { Transmitter } from './transmitter.js';
 
 export type SkantiActions = ActionHandlers<typeof description.actions>;
 
+/** Those with a default are the driver's own. */
+const RADIO_SETTINGS = (Object.keys(description.settings) as (keyof SkantiSettings)[]).filter(
+  (name) => !('default' in description.settings[name]),
+);
+
 export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter): SkantiActions {
   const { session, panel, settings, status } = parts;
   const { link, activities } = session;
-  const enter = (keys: string) => session.run(() => link.enter(keys));
+  const enter = (keys: string) => session.run(() => panel.enter(keys));
   const forget = (name: keyof SkantiSettings) => {
-    panel.held.delete(name);
+    panel.forget(name);
     settings.learn(name, undefined);
   };
   const scan = (kind: Scan, send: () => Promise<void>) =>
     session.run(
-      once(() => {
+      panel.once(() => {
         activities.requireNotTransmitting('scan');
         activities.requireNoScan('memory-scan');
         activities.begin(kind);
@@ -42,8 +46,8 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
     'tune-down': () => dial.step(-1),
     'select-2182': () => dial.jump(() => link.press(KEY.select2182), { receiveHz: 2_182_000 }),
     'select-500': () => dial.jump(() => link.press(KEY.select500), { receiveHz: 500_000 }),
-    recall: (memory) => dial.jump(() => link.enter(memoryEntry(KEY.recall, memory))),
-    store: (memory) => dial.run(once(() => panel.enterOrAbandon(memoryEntry(KEY.store, memory)))),
+    recall: (memory) => dial.jump(() => panel.enter(memoryEntry(KEY.recall, memory))),
+    store: (memory) => dial.run(panel.once(() => panel.enter(memoryEntry(KEY.store, memory)))),
     'read-back': () =>
       dial.run(async () => {
         if (await dial.readBack(SLOW_RESPONSE_MS)) return;
@@ -52,16 +56,16 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
 
     async 'fill-scan'(...words) {
       const entry = scanBufferEntry(words.map(parseScanPair));
-      await scan('buffer-scan', () => panel.enterOrAbandon(entry));
+      await scan('buffer-scan', () => panel.enter(entry));
     },
     'step-scan': (steps = 1) =>
       scan('buffer-scan', () => {
         panel.held.clear();
         status.report({ tuning: undefined });
-        return panel.enterOrAbandon(KEY.stepScan.repeat(1 + steps));
+        return panel.enter(KEY.stepScan.repeat(1 + steps));
       }),
     // Begun again after a fault, this would be a step.
-    'rewind-scan': () => dial.run(once(() => panel.enterOrAbandon(KEY.stepScan))),
+    'rewind-scan': () => dial.run(panel.once(() => panel.enter(KEY.stepScan))),
     'scan-memories': () =>
       scan('memory-scan', () => {
         dial.forget();
@@ -72,27 +76,27 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
       await session.release();
     },
 
-    'bfo-up': () => session.run(once(() => stepBfo(parts, KEY.bfoUp))),
-    'bfo-down': () => session.run(once(() => stepBfo(parts, KEY.bfoDown))),
+    'bfo-up': () => session.run(panel.once(() => stepBfo(parts, KEY.bfoUp))),
+    'bfo-down': () => session.run(panel.once(() => stepBfo(parts, KEY.bfoDown))),
     'enter-bfo': (bfoHz) =>
       session.run(() => {
         forget('bfoHz');
-        return link.enter(frequencyEntry(KEY.setBfo, bfoHz));
+        return panel.enter(frequencyEntry(KEY.setBfo, bfoHz));
       }),
     sensitivity: (steps) =>
-      session.run(once(() => link.press(stepKeys(KEY.sensitivityDown, KEY.sensitivityUp, steps)))),
+      session.run(panel.once(() => link.press(stepKeys(KEY.sensitivityDown, KEY.sensitivityUp, steps)))),
     press: (name) =>
       session.run(
-        once(() => {
+        panel.once(() => {
           forget(RELATIVE_KEYS[name].setting);
           return link.press(RELATIVE_KEYS[name].key);
         }),
       ),
     'set-time': (time) => enter(KEY.setTime + time.replace(':', '')),
-    beep: () => session.run(once(() => link.press(KEY.beep))),
+    beep: () => session.run(panel.once(() => link.press(KEY.beep))),
     async reset() {
       if (activities.transmitting) await session.unkey();
-      await session.run(once(() => session.reset()));
+      await session.run(panel.once(() => session.reset()));
       await session.start();
     },
 
@@ -104,6 +108,10 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
     'set-option-register': (value) => enter(`${KEY.setOptionRegister}${value}`),
     'set-preset-register': (value) => enter(`${KEY.setPresetRegister}${value}`),
     'set-guard-register': (value) => enter(`${KEY.setGuardRegister}${value}`),
-    keys: (...words) => sendRawKeys(session, parseRawKeys(words), () => dial.forget()),
+    keys: (...words) =>
+      sendRawKeys(parts, parseRawKeys(words), () => {
+        dial.forget();
+        RADIO_SETTINGS.forEach(forget);
+      }),
   };
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { ACK, EOT, idleRadio, START_UP } from './radio.fixture.js';
+import { ACK, EOT, heldRadio, idleRadio, START_UP } from './radio.fixture.js';
 
 const stateOf = (sim) => ({ ...sim.keyboard, ...sim.keyboard.registers, ...sim.radio });
 
@@ -34,7 +34,7 @@ describe('settings', () => {
     const { bench, radio, run, sim } = await idleRadio({ powerWatts: 750 });
     sim.pressOnPanel('X');
     await run(radio.settings.set(name, value));
-    expect(bench.take()).toBe(wire);
+    expect(bench.take()).toBe(wire.padEnd(3, '\r'));
     expect(stateOf(sim)).toMatchObject(state);
     expect([radio.settings.get(name), bench.violations]).toEqual([value, []]);
   });
@@ -57,7 +57,7 @@ describe('settings', () => {
     await set();
     await clock.advance(1200);
     await set();
-    expect(bench.take()).toBe(`qIq${EOT}q`);
+    expect(bench.take()).toBe(`q\r\rIq${EOT}q\r\r`);
   });
 
   test('a mode brings its own AGC, and refuses one that the matrix forbids', async () => {
@@ -117,7 +117,7 @@ describe('actions', () => {
     [['set-option-register', 255], '\x7b255\r', { option: 255 }],
     [['set-preset-register', 1], '\x7c1\r', { preset: 1 }],
   ])('%j', async (words, wire, state) => {
-    const { bench, act, sim } = await idleRadio();
+    const { bench, act, sim } = await heldRadio();
     await act(...words);
     expect(bench.take()).toBe(wire);
     expect(stateOf(sim)).toMatchObject(state);
@@ -186,7 +186,7 @@ describe('actions', () => {
     const { bench, radio, run, act, sim } = await idleRadio();
     await run(radio.ptt.set(true));
     await act('reset');
-    expect([bench.take(), sim.resets]).toEqual([`u"#!${START_UP}`, 1]);
+    expect([bench.take(), sim.resets]).toEqual([`u"\r#!${START_UP}u`, 1]);
   });
 });
 
@@ -200,7 +200,7 @@ describe('what must not be sent twice', () => {
     [['scan-memories'], 'e', 0],
     [['keys', 'F'], 'F', 0],
   ])('%j fails after a lost ACK, and the radio stays usable', async (words, keys, skip) => {
-    const { bench, radio, run, act, sim } = await idleRadio();
+    const { bench, radio, run, act, sim } = await heldRadio();
     bench.line.inject({ direction: 'toHost', kind: 'drop', skip });
     await expect(act(...words)).rejects.toMatchObject({ code: 'timeout' });
     expect(bench.take().split(keys)).toHaveLength(2);
@@ -210,7 +210,7 @@ describe('what must not be sent twice', () => {
   });
 
   test('a BFO step is confirmed by its response, and fails if that is lost', async () => {
-    const { bench, act, sim } = await idleRadio();
+    const { bench, act, sim } = await heldRadio();
     bench.line.inject({ direction: 'toHost', kind: 'drop' });
     expect(await act('bfo-up')).toBe(900);
     bench.line.inject({ direction: 'toHost', kind: 'drop', byte: 0x2b });
@@ -221,7 +221,7 @@ describe('what must not be sent twice', () => {
 
 describe('scanning', () => {
   test('the buffer is filled and stepped under priority, and ending that resets the radio', async () => {
-    const { bench, radio, run, act, sim, clock } = await idleRadio();
+    const { bench, radio, run, act, sim, clock } = await heldRadio();
     await act('fill-scan', '4357000/4065000', '8291000');
     await act('step-scan', 2);
     await act('rewind-scan');
@@ -250,7 +250,7 @@ describe('scanning', () => {
 
 describe('raw keys', () => {
   async function secondFunction(number) {
-    const rig = await idleRadio();
+    const rig = await heldRadio();
     const reply = rig.radio.actions.run('keys', 'F', 'ENTER');
     await rig.clock.advance(110);
     rig.sim.runSecondFunction(number);

@@ -115,7 +115,7 @@ describe('mode', () => {
   ])('%s with passband %s is %s', async (name, passbandHz, wire) => {
     const { bench, radio, run } = await idleRadio();
     await run(radio.mode.set(name, passbandHz));
-    expect(bench.take()).toBe(wire);
+    expect(bench.take()).toBe(`${wire}\r`);
     expect(bench.violations).toEqual([]);
   });
 });

@@ -1,43 +1,35 @@
-import {
-  fitFrequency,
-  fitMode,
-  fitTuning,
-  requireTransmittable,
-  type FrequencySpec,
-  type Tuning,
-} from '@rigport/core';
-import type { FrequencyPair } from '../common/channels.js';
-import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../common/frequencies.js';
+import { fitFrequency, fitMode, fitTuning, ignore, requireTransmittable, type Tuning } from '@rigport/core';
+import { FREQUENCY, tuningOf } from '../common/frequencies.js';
 import { defaultAgc, selectionOf } from '../common/modes.js';
-import { frequencyEntries, KEY, modeKeys, stepKeys, tuningStepEntry } from './codec.js';
+import type { Power } from '../common/specs.js';
+import { AGC_KEYS, KEY, modeKeys, POWER_KEYS, stepKeys } from './codec.js';
 import type { TuningStep } from './description.js';
-import { once } from './panel.js';
-import { query, SLOW_RESPONSE_MS } from './queries.js';
-import { STATE, type RadioState } from './responses.js';
+import { FINE_FREQUENCY, Frequencies } from './frequencies.js';
+import type { RadioState } from './responses.js';
 import type { Parts } from './settings.js';
-import { requireKeyable } from './transmitter.js';
+import { isMorse, requireKeyable } from './transmitter.js';
 
-const FINE_STEP_HZ = 10;
-/** The receiver gets to 10 Hz by its tuning keys. No such way is known for the transmitter. */
-export const FINE_FREQUENCY: FrequencySpec = {
-  ...FREQUENCY,
-  stepHz: FINE_STEP_HZ,
-  transmitStepHz: ENTRY_UNIT_HZ,
-};
-
-/** Frequency and mode, and all that moves them. */
+/** Frequency and mode, all that moves them, and keeping the radio to what clients see. */
 export class Dial {
-  /** Whether the radio has answered `)`, as software 92 does. */
-  canReadBack = false;
+  private readonly frequencies: Frequencies;
+  private restoreIsDue = false;
+  /** The mode's key has been pressed again, which selects its default AGC. */
+  private agcIsDue = false;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly parts: Parts) {
+    this.frequencies = new Frequencies(parts);
+    parts.session.on('doubt', () => {
+      this.restoreIsDue = true;
+      this.restoreSoon();
+    });
+    parts.status.on('change', ({ transmitting }) => transmitting === false && this.restoreSoon());
+  }
 
   async tune(asked: Tuning): Promise<void> {
     const tuning = fitTuning(this.parts.describe().frequency ?? FREQUENCY, asked);
     await this.run(async () => {
       if (this.parts.status.state.transmitting) requireTransmittable(FINE_FREQUENCY, tuning);
-      await this.enter(sidesOf(FINE_FREQUENCY, tuning));
-      this.parts.status.report({ tuning });
+      await this.frequencies.set(tuning);
     });
   }
 
@@ -47,7 +39,7 @@ export class Dial {
     await this.run(async () => {
       if (status.state.transmitting) requireKeyable(name);
       if (await panel.ensure('mode', modeKeys(mode))) {
-        panel.held.delete('agc');
+        panel.forget('agc');
         panel.held.delete('bfoHz');
         settings.learn('agc', defaultAgc(name));
       }
@@ -62,9 +54,9 @@ export class Dial {
   async step(direction: 1 | -1): Promise<void> {
     const { session, panel, status, settings } = this.parts;
     const step = settings.get('tuningStep') ?? '100';
-    const press = once(async (target: Tuning | undefined) => {
+    const press = panel.once(async (target: Tuning | undefined) => {
       try {
-        await session.link.press(stepKeys(KEY.tuneDown, KEY.tuneUp, direction));
+        await session.link.confirm(stepKeys(KEY.tuneDown, KEY.tuneUp, direction));
       } catch (error) {
         status.report({ tuning: undefined });
         throw error;
@@ -75,45 +67,69 @@ export class Dial {
     await this.run(async () => {
       const target = this.afterStep(direction, step);
       if (!target || panel.held.has('receiveHz')) {
-        await this.selectStep(step);
+        await this.frequencies.selectStep(step);
         await press(target);
       }
-      if (target) await this.enter(sidesOf(FINE_FREQUENCY, target));
-      status.report({ tuning: target });
+      if (target) await this.frequencies.set(target);
+      else status.report({ tuning: undefined });
     });
   }
 
   /** For keys that change more than we can foresee: a memory, 2182, 500. */
   jump(send: () => Promise<void>, tuning?: Tuning): Promise<void> {
-    const { session, status } = this.parts;
+    const { session, status, settings } = this.parts;
     return this.run(async () => {
       session.activities.requireNotTransmitting('change channel');
       this.forget();
       await send();
       status.report({ tuning });
-      if (this.canReadBack) await this.readBack();
+      const state = this.frequencies.canReadBack ? await this.frequencies.read() : undefined;
+      // These keys are not about power, so a key-up behind them gets the one that its client saw.
+      if (state) this.adopt(state, settings.get('power'));
     });
   }
 
   /** Within an operation. Returns whether the radio answered. */
-  async readBack(patienceMs = this.canReadBack ? SLOW_RESPONSE_MS : undefined): Promise<boolean> {
-    const state = await query(this.parts.session, KEY.readState, STATE, patienceMs);
-    if (!state) return false;
-    const { status, settings } = this.parts;
-    this.canReadBack = true;
-    status.report({
-      tuning: tuningOf(state),
-      mode: selectionOf(state.emission, state.filter, status.state.mode),
-    });
-    for (const name of Object.keys(state.settings) as (keyof RadioState['settings'])[]) {
-      settings.learn(name, state.settings[name]);
+  async readBack(patienceMs?: number): Promise<boolean> {
+    const state = await this.frequencies.read(patienceMs);
+    if (state) this.adopt(state);
+    return state !== undefined;
+  }
+
+  /** Within an operation: enters what a transmission needs, as clients see it, unless the radio is known to hold it. */
+  async ascertain(): Promise<void> {
+    const { session, panel, status, settings } = this.parts;
+    if (this.frequencies.objection) throw this.frequencies.objection;
+    // The panel has been locked since the key-up, and an entry that went wrong now would be on the air.
+    if (session.activities.has('key')) return;
+    await this.frequencies.ascertain();
+    const { mode } = status.state;
+    if (mode && panel.held.get('mode') !== modeKeys(mode)) {
+      // The other modes have one filter only.
+      await session.link.confirm(modeKeys(mode).slice(0, isMorse(mode.name) ? 2 : 1));
+      panel.held.set('mode', modeKeys(mode));
+      panel.held.delete('agc');
+      this.agcIsDue = settings.get('agc') !== defaultAgc(mode.name);
     }
-    return true;
+    const power = settings.get('power');
+    if (power) await panel.ensure('power', POWER_KEYS[power]);
+  }
+
+  /** Within an operation: the part of `ascertain` that no key-up has to wait for. */
+  async restoreAgc(): Promise<void> {
+    const agc = this.parts.settings.get('agc');
+    if (this.agcIsDue && agc) await this.parts.panel.ensure('agc', AGC_KEYS[agc]);
+    this.agcIsDue = false;
   }
 
   forget(): void {
-    this.parts.panel.held.clear();
-    this.parts.status.report({ tuning: undefined, mode: undefined });
+    const { panel, status, settings } = this.parts;
+    this.frequencies.startAfresh();
+    panel.held.clear();
+    panel.forget('mode');
+    panel.forget('agc');
+    settings.learn('agc', undefined);
+    status.report({ tuning: undefined, mode: undefined });
   }
 
   /** Runs an operation that the radio's own scan would get in the way of. */
@@ -133,29 +149,40 @@ export class Dial {
     return { ...tuning, receiveHz };
   }
 
-  private async enter(wanted: Partial<FrequencyPair>): Promise<void> {
+  private adopt(state: RadioState, power = this.powerOf(state)): void {
+    const { panel, status, settings } = this.parts;
+    const values = { ...state.settings, power };
+    this.frequencies.startAfresh();
+    panel.forget('mode');
+    status.report({
+      tuning: tuningOf(state),
+      mode: selectionOf(state.emission, state.filter, status.state.mode),
+    });
+    for (const name of Object.keys(values) as (keyof typeof values)[]) {
+      panel.forget(name);
+      settings.learn(name, values[name]);
+    }
+  }
+
+  /** The answer has one code for "anything else", and the 750 W set has three such powers. */
+  private powerOf({ settings: { power } }: RadioState): Power | undefined {
+    const { settings, describe } = this.parts;
+    if (power !== 'low' || describe().frequency?.powerWatts?.[1] !== 750) return power;
+    const shown = settings.get('power');
+    return shown === 'medium' || shown === 'full' ? undefined : shown;
+  }
+
+  /** After a fault or a reset, so that a key-up has less to wait for, and a modem's PTT wire finds the radio right. */
+  private restoreSoon(): void {
     const { session, panel } = this.parts;
-    const missing = (side: keyof FrequencyPair) =>
-      wanted[side] === panel.held.get(side) ? undefined : wanted[side];
-    const [receiveHz, transmitHz] = [missing('receiveHz'), missing('transmitHz')];
-    const coarseHz = receiveHz && Math.round(receiveHz / ENTRY_UNIT_HZ) * ENTRY_UNIT_HZ;
-    for (const entry of frequencyEntries({ receiveHz: coarseHz, transmitHz }))
-      await session.link.enter(entry);
-    if (receiveHz && coarseHz && receiveHz !== coarseHz) await this.trim(receiveHz - coarseHz);
-    if (receiveHz) panel.held.set('receiveHz', receiveHz);
-    if (transmitHz) panel.held.set('transmitHz', transmitHz);
-  }
-
-  /** These steps may be repeated after a fault, since the entry before them is repeated too and clears them. */
-  private async trim(offsetHz: number): Promise<void> {
-    const { session, panel, settings } = this.parts;
-    await panel.ensure('tuningStep', tuningStepEntry('10') + KEY.enter);
-    await session.link.enter(stepKeys(KEY.tuneDown, KEY.tuneUp, offsetHz / FINE_STEP_HZ));
-    await this.selectStep(settings.get('tuningStep') ?? '10');
-  }
-
-  private async selectStep(step: TuningStep): Promise<void> {
-    await this.parts.panel.ensure('tuningStep', tuningStepEntry(step) + KEY.enter);
-    this.parts.settings.learn('tuningStep', step);
+    const mayRestore = () => this.restoreIsDue && !session.activities.transmitting;
+    if (!mayRestore()) return;
+    this.run(async () => {
+      if (!mayRestore()) return;
+      await panel.restore();
+      await this.ascertain();
+      await this.restoreAgc();
+      this.restoreIsDue = false;
+    }).catch(ignore);
   }
 }

@@ -117,8 +117,7 @@ describe('what opening learns', () => {
           expect([undefined, { receiveHz: 2_182_000 }], where).toContainEqual(tuning);
           if (tuning && identity !== 'TRP8000') learnt++;
         }
-    // Only a question that is itself lost goes unanswered.
-    expect(learnt).toBe(6 * 48 - 2);
+    expect(learnt).toBe(6 * 48);
   });
 
   test('a readout or response that a crashed host left running is ended', async () => {
@@ -149,7 +148,7 @@ describe('keying', () => {
     await run(radio.ptt.set(true));
     await run(radio.ptt.set(false));
     await clock.advance(1200);
-    expect(bench.take()).toBe(`u"\r\r\r#"#${EOT}`);
+    expect(bench.take()).toBe(`u"\r\r\r\r#"#${EOT}`);
     expect(sim).toMatchObject({ priority: 'local', radio: { transmitting: false } });
   });
 
@@ -159,7 +158,7 @@ describe('keying', () => {
     const tuning = radio.frequency.set({ receiveHz: 14_074_000 });
     await clock.advance(150);
     await run(Promise.all([radio.ptt.set(false), tuning]));
-    expect(bench.take()).toBe('u":;1#40740\r');
+    expect(bench.take()).toBe('u"\r:;1#40740\r');
     expect(sim.radio).toMatchObject({ transmitting: false, receiveHz: 14_074_000 });
   });
 
@@ -207,7 +206,7 @@ describe('a radio that resets', () => {
     expect(bench.take()).toBe('\x06');
     expect(radio.status.state.transmitting).toBe(false);
     await clock.advance(2000);
-    expect(bench.take()).toBe(START_UP + EOT);
+    expect(bench.take()).toBe(`${START_UP}u${EOT}`);
   });
 
   test('in the middle of an entry gets the entry afterwards', async () => {
@@ -234,7 +233,7 @@ test("the radio's own characters are acknowledged, and the next command waits 10
   bench.line.devicePort.send([0x3e]);
   await clock.advance(40);
   await run(radio.mode.set('USB'));
-  expect(bench.take()).toBe('\x06XC');
+  expect(bench.take()).toBe('\x06XC\r');
   expect(bench.violations).toEqual([]);
 });
 

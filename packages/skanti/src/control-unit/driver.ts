@@ -17,7 +17,8 @@ import { describeSet, identityOf, type Configuration } from '../common/configura
 import { createActions, type SkantiActions } from './actions.js';
 import { KEY } from './codec.js';
 import { description } from './description.js';
-import { Dial, FINE_FREQUENCY } from './dial.js';
+import { Dial } from './dial.js';
+import { FINE_FREQUENCY } from './frequencies.js';
 import { Meter } from './meter.js';
 import { Panel } from './panel.js';
 import { query, SLOW_RESPONSE_MS } from './queries.js';
@@ -67,7 +68,7 @@ export class Skanti implements Device {
     }));
     const parts = { ...base, settings };
     this.dial = new Dial(parts);
-    this.transmitter = new Transmitter(parts);
+    this.transmitter = new Transmitter(parts, this.dial);
     const handlers = createActions(parts, this.dial, this.transmitter);
     this.actions = new ActionRunner(() => description.actions, context.unlock, handlers);
   }
@@ -85,6 +86,14 @@ export class Skanti implements Device {
 
   stopTransmitting(): Promise<void> {
     return this.session.unkey();
+  }
+
+  ascertain(): Promise<void> {
+    return this.transmitter.ascertain();
+  }
+
+  cutOff(): Promise<void> {
+    return this.transmitter.cutOff();
   }
 
   async standBy({ mayTransmit }: { mayTransmit: boolean }): Promise<void> {

@@ -11,7 +11,7 @@ import {
   type Timer,
   type Transport,
 } from '@rigport/core';
-import { ACK, CAN, DLE, KEY, NAK } from './codec.js';
+import { ACK, CAN, DLE, EOT, KEY, NAK } from './codec.js';
 
 const MAX_REPEATS = 3;
 const TIMELY_ON_A_PACED_LINE = 4;
@@ -70,6 +70,8 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
   /** From DLE until the session starts the link again. */
   resetting = false;
   lastAcceptedAtMs = -Infinity;
+  /** Keys that the radio has acknowledged since its panel may last have been live. Link control does not count. */
+  keysAccepted = 0;
 
   private readonly exchanges: RequestQueue;
   private readonly verdicts: Replies<string>;
@@ -117,21 +119,16 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
     }
   }
 
-  /**
-   * Sends a command with its digits, and ENTER only if the radio is known to have each of them exactly once.
-   * A digit whose ACK is lost is never repeated: the caller begins the entry again, which discards the old digits.
-   */
-  async enter(keys: string): Promise<void> {
+  /** As `press`, and fails unless the radio is known to have each character exactly once. */
+  async confirm(keys: string, options?: PressOptions): Promise<void> {
     const { surplusVerdicts } = this;
-    for (const part of [keys, KEY.enter]) {
-      let { doubts } = this;
-      await this.press(part);
-      while (this.doubts !== doubts) {
-        doubts = this.doubts;
-        await this.pause(2 * this.characterMs + RADIO_DELAY_MS);
-      }
-      if (this.surplusVerdicts !== surplusVerdicts) throw unanswered();
+    let { doubts } = this;
+    await this.press(keys, options);
+    while (this.doubts !== doubts) {
+      doubts = this.doubts;
+      await this.pause(2 * this.characterMs + RADIO_DELAY_MS);
     }
+    if (this.surplusVerdicts !== surplusVerdicts) throw unanswered();
   }
 
   /** Leaves the radio the time to begin a message, if it has one. */
@@ -208,14 +205,16 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
       await this.awaitTurn();
       if (this.resetting) throw resetting();
       const verdict = await this.verdictOn(character);
+      // A verdict that we had to ask for may be the default ACK (§4.1.1), or a NAK for our own ACK or NAK.
+      if (this.lastWritten !== character) throw unanswered();
       if (verdict === ACK) {
+        if (character >= ' ' || character === KEY.enter) this.keysAccepted++;
+        if (character === EOT) this.keysAccepted = 0;
         this.lastAcceptedAtMs = this.clock.nowMs();
         this.refusingSinceMs = undefined;
         if (character === CAN) this.unacknowledged = undefined;
         return;
       }
-      // After an ACK or NAK of ours, there is no telling which character this NAK means.
-      if (this.lastWritten !== character) throw unanswered();
       this.doubts++;
     }
     throw new LinkError('refused', 'the radio refuses input; an entry on its front panel may be unfinished');
@@ -283,7 +282,9 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
   private repeat(character: typeof ACK | typeof NAK): void {
     this.doubts++;
     if (this.closed.signal.aborted || ++this.repeatsInARow > MAX_REPEATS) return;
-    if (character === ACK) this.acknowledge();
-    else this.write(NAK);
+    if (character === ACK) return this.acknowledge();
+    this.write(NAK);
+    // What it brings must not be taken for the verdict on our next character.
+    this.quietUntilMs = this.clock.nowMs() + this.turnaroundMs;
   }
 }

@@ -42,7 +42,7 @@ export class Transcript {
 
 export interface Outcome<Meaning> {
   readonly meaning?: Meaning;
-  /** Not a character came. */
+  /** The command was acknowledged, and not a character came. */
   readonly silent: boolean;
 }
 
@@ -56,7 +56,7 @@ export function ask<Meaning>(
   const { link } = session;
   return Transcript.during(session, async (transcript) => {
     // A response shows that the command arrived as well as its ACK would have.
-    await link.press(key).catch(tolerate('unanswered'));
+    const acknowledged = await link.press(key).then(() => true, tolerate('unanswered'));
     if (patienceMs) await link.until(() => transcript.text !== '', patienceMs);
     await transcript.listen(format.isComplete);
     const meaning = format.parse(transcript.text);
@@ -64,7 +64,7 @@ export function ask<Meaning>(
       link.acknowledge();
       if (await transcript.grows(link.turnaroundMs)) await transcript.listen();
     }
-    return { meaning, silent: transcript.text === '' };
+    return { meaning, silent: acknowledged === true && transcript.text === '' };
   });
 }
 

@@ -29,3 +29,12 @@ export async function idleRadio(options?) {
   const act = (...words) => run(radio.actions.run(...words));
   return { bench, radio, run, act, entered, sim: bench.simulator, clock: bench.clock };
 }
+
+/** As `idleRadio`, with the panel just taken, so that the wire shows a command and no proof of priority. */
+export async function heldRadio(options?) {
+  const rig = await idleRadio(options);
+  await rig.act('beep');
+  rig.sim.keyboard.beeps = 0;
+  rig.bench.take();
+  return rig;
+}

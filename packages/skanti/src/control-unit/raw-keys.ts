@@ -1,9 +1,9 @@
 import { entryOf, RigportError, type Json } from '@rigport/core';
 import { KEY } from './codec.js';
-import { once } from './panel.js';
 import { Transcript } from './queries.js';
 import { BFO, DELIMITER, SELF_TEST, VERSION } from './responses.js';
 import type { Session } from './session.js';
+import type { Parts } from './settings.js';
 
 const MAX_SILENCE_IN_SELF_TEST_MS = 30_000;
 const CHECK_EVERY_MS = 500;
@@ -28,8 +28,12 @@ export function parseRawKeys(words: readonly string[]): string {
 }
 
 /** Sends a whole key sequence and returns its response. `before` is told when the first key is about to go. */
-export async function sendRawKeys(session: Session, keys: string, before: () => void): Promise<Json> {
-  const send = once(async (signal: AbortSignal) => {
+export async function sendRawKeys(
+  { session, panel }: Parts,
+  keys: string,
+  before: () => void,
+): Promise<Json> {
+  const send = panel.once(async (signal: AbortSignal) => {
     session.activities.requireNotTransmitting('take raw keys');
     await session.endReadout();
     before();

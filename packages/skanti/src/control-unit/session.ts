@@ -5,6 +5,7 @@ import {
   RequestQueue,
   RigportError,
   toRigportError,
+  type ErrorCode,
   type OpenContext,
   type RequestOptions,
   type StatusReporter,
@@ -21,12 +22,17 @@ import { LinkStarter } from './starter.js';
 const RELEASE_AFTER_MS = 1000;
 /** Well inside the 5 s after which the radio returns to its panel, and shorter than a reset, so that none is missed. */
 const KEEP_ALIVE_MS = 2000;
+const PRIORITY_MS = 5000;
+/** During an entry on the panel, this many keys are acknowledged and not carried out (§5.2.7). */
+const BUFFERED_KEYS = 2;
 const MAX_ATTEMPTS = 4;
 const URGENT = { priority: 'urgent' } as const;
 
 export interface SessionEvents {
   /** Anything on the radio may have changed: the operator has the panel, or it was reset. */
   uncertain: [];
+  /** A fault or a reset, after which the radio may even have lost what it had confirmed. */
+  doubt: [];
   /** To break off tuning. */
   transmitterSwitchedOff: [];
 }
@@ -38,10 +44,11 @@ export class Session extends EventEmitter<SessionEvents> {
 
   private readonly starter: LinkStarter;
   private readonly operations: RequestQueue;
-  /** Aborted by every unkey and reset, so that no earlier key-up outlives one. */
+  /** Aborted by every unkey, and by a reset during a transmission, so that no earlier key-up outlives one. */
   private keyUps = new AbortController();
   private unkeying: Promise<void> = Promise.resolve();
   private holdsPriority = false;
+  private doubts = 0;
   private idleTimer?: Timer;
   private closing?: Promise<void>;
 
@@ -61,7 +68,10 @@ export class Session extends EventEmitter<SessionEvents> {
       this.noteReset();
       this.start().catch(ignore);
     });
+    this.on('uncertain', () => (this.link.keysAccepted = 0));
     this.link.on('character', (character) => {
+      // It has carried out a command, so nothing of ours is held back.
+      if (!this.operations.idle && this.link.keysAccepted > 0) this.link.keysAccepted = Infinity;
       // A readout that nobody asked for would run for ever.
       if (!isStatusCharacter(character) || !this.operations.idle || this.activities.has('readout')) return;
       this.activities.begin('readout');
@@ -84,7 +94,12 @@ export class Session extends EventEmitter<SessionEvents> {
       .run(async () => {
         if (this.closing) throw new RigportError('port', 'the radio is closed');
         this.idleTimer?.cancel();
-        return this.recovering(operation);
+        if (this.context.clock.nowMs() - this.link.lastAcceptedAtMs >= PRIORITY_MS) this.emit('uncertain');
+        return this.recovering(async () => {
+          const result = await operation();
+          if (this.link.keysAccepted > 0 && this.starter.started) await this.provePriority();
+          return result;
+        }, options?.signal);
       }, options)
       .finally(() => this.scheduleIdleWork());
   }
@@ -98,6 +113,11 @@ export class Session extends EventEmitter<SessionEvents> {
       return operation(signal);
     };
     return this.run(unlessStopped, { signal });
+  }
+
+  /** Within an operation: shows that keys are being carried out, by sending more than the radio could hold back. */
+  async provePriority(): Promise<void> {
+    while (this.link.keysAccepted <= BUFFERED_KEYS) await this.link.press(KEY.enter);
   }
 
   /** For an operation that keeps the line for long. ACKs are not known to hold priority. */
@@ -120,11 +140,11 @@ export class Session extends EventEmitter<SessionEvents> {
   /** Within an operation. UNKEY is not said to end either of these. */
   async endTuningAndAlarm(): Promise<void> {
     if (this.activities.has('alarm')) {
-      await this.link.press(KEY.stopAlarm);
+      await this.link.confirm(KEY.stopAlarm);
       this.activities.end('alarm');
     }
     if (this.activities.has('tuner')) {
-      await this.link.press(KEY.transmitterOff);
+      await this.link.confirm(KEY.transmitterOff);
       this.activities.end('tuner');
       this.emit('transmitterSwitchedOff');
       // A late word that this tuning is done must not be taken for the end of the next.
@@ -136,6 +156,8 @@ export class Session extends EventEmitter<SessionEvents> {
   async reset(): Promise<void> {
     try {
       await this.link.press(KEY.reset);
+      // A key-up that the radio was holding back is repeated.
+      this.activities.end('key');
     } finally {
       if (!this.status.closed) this.noteReset();
     }
@@ -143,9 +165,9 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** UNKEY is transparent to the syntax, so it goes out between two digits of an entry if need be. */
   unkey(): Promise<void> {
-    this.cancelKeyUps('an unkey overtook this key-up');
+    this.cancelKeyUps('cancelled', 'an unkey overtook this key-up');
     const press = async () => {
-      await this.link.press(KEY.unkey, URGENT);
+      await this.link.confirm(KEY.unkey, URGENT);
       this.holdsPriority = true;
       this.activities.end('key');
     };
@@ -161,10 +183,10 @@ export class Session extends EventEmitter<SessionEvents> {
 
   /** Ends any readout and scan, and gives the front panel back unless the radio transmits. */
   async release(): Promise<void> {
-    if (!(await this.handBack())) return;
-    // A scan ends in a reset, after which the link is started again, and that takes the panel once more.
-    await this.link.awaitMessage();
-    await this.handBack();
+    const { doubts } = this;
+    if (await this.handBack()) await this.link.awaitMessage();
+    // A scan ends in a reset. What follows that, or a fault, takes the panel once more.
+    if (this.doubts !== doubts) await this.release();
   }
 
   close(): Promise<void> {
@@ -193,23 +215,24 @@ export class Session extends EventEmitter<SessionEvents> {
   }
 
   private async sayGoodbye(): Promise<void> {
-    this.cancelKeyUps('the radio is closed');
+    this.cancelKeyUps('cancelled', 'the radio is closed');
     if (this.activities.transmitting) await this.unkey();
     await this.operations.run(() => this.endReadout().then(() => this.link.press(EOT + DLE)));
   }
 
-  private async recovering<T>(operation: () => Promise<T>): Promise<T> {
+  private async recovering<T>(operation: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     for (let attempt = 1; ; attempt++) {
       try {
-        if (await this.starter.restore()) this.activities.end('key');
+        if (await this.starter.restore(this.activities.transmitting)) this.activities.end('key');
         this.holdsPriority = true;
         return await operation();
       } catch (error) {
         if (!(error instanceof LinkError) || this.status.closed) throw error;
         if (attempt === MAX_ATTEMPTS) await this.giveUp(error);
         this.context.log('debug', `trying again: ${error.message}`);
-        this.emit('uncertain');
         this.starter.noteFault();
+        this.noteDoubt();
+        if (error.fault === 'resetting') signal?.throwIfAborted();
         if (error.fault !== 'refused') continue;
         this.context.log('warn', 'resetting the radio, which refuses input');
         await this.reset().catch(ignore);
@@ -219,13 +242,19 @@ export class Session extends EventEmitter<SessionEvents> {
 
   private noteReset(): void {
     this.starter.noteReset();
-    this.cancelKeyUps('the radio was reset');
+    if (this.activities.transmitting) this.cancelKeyUps('rejected', 'the radio was reset');
     this.activities.endAll();
-    this.emit('uncertain');
+    this.noteDoubt();
   }
 
-  private cancelKeyUps(reason: string): void {
-    this.keyUps.abort(new RigportError('cancelled', reason));
+  private noteDoubt(): void {
+    this.doubts++;
+    this.emit('uncertain');
+    this.emit('doubt');
+  }
+
+  private cancelKeyUps(code: ErrorCode, reason: string): void {
+    this.keyUps.abort(new RigportError(code, reason));
     this.keyUps = new AbortController();
   }
 

@@ -12,7 +12,7 @@ describe('tuning the antenna', () => {
     await rig.clock.advance(1500);
     expect(onAir(rig)).toEqual([true, true]);
     await rig.run(tuning);
-    expect([rig.bench.take(), ...onAir(rig)]).toEqual([`uR${ACK}`, false, false]);
+    expect([rig.bench.take(), ...onAir(rig)]).toEqual([`u\r\rR${ACK}`, false, false]);
   });
 
   test.each([false, true])('is ended by a stop at any moment (a late >: %s)', async (reportsBrokenTuning) => {
@@ -30,9 +30,9 @@ describe('tuning the antenna', () => {
 
   test('is not started twice after a lost ACK', async () => {
     const rig = await idleRadio();
-    rig.bench.line.inject({ direction: 'toHost', kind: 'drop', skip: 1 });
+    rig.bench.line.inject({ direction: 'toHost', kind: 'drop', skip: 3 });
     await rig.act('tune');
-    expect([rig.bench.take(), ...onAir(rig)]).toEqual([`uR\x01\x02${ACK}`, false, false]);
+    expect([rig.bench.take(), ...onAir(rig)]).toEqual([`u\r\rR\x01\x02${ACK}`, false, false]);
   });
 
   test('whose end is never reported ends with the transmitter off, and works the next time', async () => {
@@ -129,7 +129,7 @@ describe('the alarm', () => {
       const tuning = radio.frequency.set({ receiveHz: 4_125_000 });
       await clock.advance(150);
       await run(Promise.all([radio[method](), tuning]));
-      expect(bench.take()).toContain('uc:;4#1250\rb');
+      expect(bench.take()).toContain('c:;4#1250\rb');
       expect([sim.radio.alarm, bench.violations]).toEqual([undefined, []]);
     },
   );

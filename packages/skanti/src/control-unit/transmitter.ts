@@ -1,6 +1,7 @@
 import { requireTransmittable, RigportError, transmitFrequencyHz } from '@rigport/core';
 import { FREQUENCY } from '../common/frequencies.js';
 import { KEY } from './codec.js';
+import type { Dial } from './dial.js';
 import { DELIMITER, isStatusCharacter } from './responses.js';
 import type { Parts } from './settings.js';
 
@@ -10,9 +11,11 @@ const CHECK_EVERY_MS = 500;
 /** A move by more than this fraction counts as a change of band. */
 const BAND_WIDTH = 0.05;
 
+export const isMorse = (modeName: string | undefined) => modeName === 'CW' || modeName === 'MCW';
+
 /** KEY and UNKEY are defined for every mode but the two for Morse (§4.4.1). */
 export function requireKeyable(modeName: string | undefined): void {
-  if (modeName !== 'CW' && modeName !== 'MCW') return;
+  if (!isMorse(modeName)) return;
   throw new RigportError(
     'rejected',
     `in ${modeName} the radio is keyed by its Morse key input, not by command`,
@@ -25,7 +28,10 @@ export class Transmitter {
   /** A late response has been heard during this tuning, and the next `>` is its end. */
   private inResponse = false;
 
-  constructor(private readonly parts: Parts) {
+  constructor(
+    private readonly parts: Parts,
+    private readonly dial: Dial,
+  ) {
     const { session, settings } = parts;
     session.link.on('character', (character) => {
       if (isStatusCharacter(character)) return;
@@ -55,12 +61,28 @@ export class Transmitter {
       signal.throwIfAborted();
       // Begun first, because a KEY whose ACK is lost has still keyed.
       session.activities.begin('key');
-      await session.link.press(KEY.key, { signal });
+      await session.link.confirm(KEY.key, { signal });
+      await this.dial.restoreAgc();
     });
   }
 
   standBy(mayTune: boolean): Promise<void> {
-    return this.parts.session.runKeying(this.preparation(mayTune));
+    const prepare = this.preparation(mayTune);
+    return this.parts.session.runKeying((signal) => prepare(signal).then(() => this.dial.restoreAgc()));
+  }
+
+  async ascertain(): Promise<void> {
+    const { status } = this.parts;
+    // KEY is refused in these modes, which a client should hear at once. All else that transmits makes sure for itself.
+    if (!isMorse(status.state.mode?.name)) await this.dial.run(() => this.dial.ascertain());
+  }
+
+  /** With the transmitter off, the PTT wire does nothing. */
+  async cutOff(): Promise<void> {
+    const { session, panel, settings } = this.parts;
+    const switchOff = () => panel.ensure('transmitter', KEY.transmitterOff);
+    await Promise.all([session.unkey(), session.run(switchOff, { priority: 'urgent' })]);
+    settings.learn('transmitter', false);
   }
 
   tune(): Promise<void> {
@@ -73,15 +95,18 @@ export class Transmitter {
         tuning = this.tuning(signal);
       }
       await tuning();
+      await this.dial.restoreAgc();
     });
   }
 
   startAlarm(kind: 'sendAlarm' | 'testAlarm'): Promise<void> {
     const { session } = this.parts;
     return session.runKeying(async (signal) => {
-      if (kind === 'sendAlarm') await this.switchOn(signal);
+      await (kind === 'sendAlarm' ? this.switchOn(signal) : this.dial.ascertain());
+      await session.provePriority();
       session.activities.begin('alarm');
-      await session.link.press(KEY[kind], { signal });
+      await session.link.confirm(KEY[kind], { signal });
+      await this.dial.restoreAgc();
     });
   }
 
@@ -109,9 +134,10 @@ export class Transmitter {
   private async switchOn(signal: AbortSignal): Promise<void> {
     const { session, panel, settings, status } = this.parts;
     session.activities.requireNoScan('memory-scan');
+    requireTransmittable(FREQUENCY, status.state.tuning);
+    await this.dial.ascertain();
     // After a step through the scan buffer, the two units disagree about the frequency until one is entered (§4.4.2.2).
     if (!panel.held.has('transmitHz')) session.activities.requireNoScan('buffer-scan');
-    requireTransmittable(FREQUENCY, status.state.tuning);
     await panel.ensure('transmitter', KEY.transmitterOn);
     settings.learn('transmitter', true);
     signal.throwIfAborted();
@@ -125,6 +151,7 @@ export class Transmitter {
     let deadlineMs: number | undefined;
     return async () => {
       if (deadlineMs === undefined) {
+        await session.provePriority();
         deadlineMs = context.clock.nowMs() + TUNING_LIMIT_MS;
         this.tunedForHz = 0;
         this.inResponse = false;

@@ -26,7 +26,7 @@ describe('the control unit over rigctld', () => {
   ])('%s', async (command, wire, question, answer) => {
     const { peer, bench } = await skantiRig();
     expect(await peer.script(command, '\\sync', question)).toBe(`${OK}${OK}${answer}\n`);
-    expect(bench.take()).toBe(wire);
+    expect(bench.take()).toBe(wire.padEnd(3, '\r'));
   });
 
   test('UP, DOWN and the memories', async () => {
