@@ -5,10 +5,12 @@ import type { Code, Unit } from './unit.js';
 const BUFFER_LENGTH = 1024;
 const DTR_CLEAR_MS = 250;
 const CTS_LEVELS = { fsk: { offFrom: 3, onBelow: 2 }, clover: { offFrom: 1000, onBelow: 200 } };
-/** How much is put together for the next transmission: nothing in RTTY, else a block, or CLOVER's frame of six. */
-const ASSEMBLY_BYTES: Record<Code, number> = { baudot: 0, ascii: 0, amtor: 3, pactor: 20, clover: 6 * 255 };
+/** How much is put together for the next transmission: nothing in RTTY, else a block. */
+const ASSEMBLY_BYTES: Record<Code, number> = { baudot: 0, ascii: 0, amtor: 3, pactor: 20, clover: 96 };
 
 interface Consumer {
+  /** Returns whether it has refused the command, whose arguments are then commands to it. */
+  refusesUnread(code: number): boolean;
   execute(code: number, words: number[]): void;
   textArrived(): void;
   toSecondary(byte: number): void;
@@ -91,7 +93,7 @@ export class Input {
   private work(): void {
     const { unit, consumer } = this;
     for (let next = this.buffer[0]; next; next = this.buffer[0]) {
-      const room = unit.options.assemblesAhead || unit.code === 'clover' ? ASSEMBLY_BYTES[unit.code] : 0;
+      const room = unit.options.assemblesAhead ? ASSEMBLY_BYTES[unit.code] : 0;
       if (this.textIsNext && this.assembled.length >= room) break;
       this.buffer.shift();
       if (next.isWord) this.takeWord(next.value);
@@ -103,6 +105,7 @@ export class Input {
   }
 
   private takeWord(word: number): void {
+    if (!this.command && this.consumer.refusesUnread(word)) return;
     this.command?.words.splice(MAX_STRING_WORDS, 1, word);
     const { code, words } = (this.command ??= { code: word, words: [] });
     if (!isComplete(code, words, this.unit.options.endsStringsEarly)) return;

@@ -25,6 +25,8 @@ export class Links implements ArqModem {
   private idleTimer?: Timer;
   private ownCall = '';
   private lastByte?: number;
+  /** Echoed, and not yet on the air. */
+  private prepared: Uint8Array = new Uint8Array();
   private overInText = false;
   private ending = false;
 
@@ -38,6 +40,7 @@ export class Links implements ArqModem {
     this.station.on('connected', (link) => this.connected(link));
     this.station.on('turn', (sending) => this.turned(sending));
     this.station.on('received', (bytes) => this.received(bytes));
+    this.station.on('delivered', () => this.mode === 'clover' && !this.hasData() && this.sayTraffic(IDLE));
     this.station.on('ended', (how) => this.ended(how));
   }
 
@@ -87,6 +90,7 @@ export class Links implements ArqModem {
     this.station.abort();
     this.endTimers();
     this.overInText = this.ending = false;
+    this.prepared = new Uint8Array();
     this.lastBlock.sent = this.lastBlock.received = 0;
   }
 
@@ -111,17 +115,26 @@ export class Links implements ArqModem {
   }
 
   hasData(): boolean {
-    return !this.overInText && this.input.hasText;
+    return this.prepared.length > 0 || this.hasText;
   }
 
   takeBlock(maxBytes: number): Uint8Array {
+    this.sayTraffic(this.hasData() ? TRAFFIC : IDLE);
+    const block = this.prepared.length > 0 ? this.prepared : this.prepare(maxBytes);
+    this.prepared = this.unit.options.echoesOneBlock ? new Uint8Array() : this.prepare(maxBytes);
+    this.lastBlock.sent = block.length;
+    if (this.ending) this.disconnect();
+    return block;
+  }
+
+  private get hasText(): boolean {
+    return !this.overInText && this.input.hasText;
+  }
+
+  private prepare(maxBytes: number): Uint8Array {
     const { unit, mode } = this;
     const obeysText = mode === 'amtor' || (mode === 'pactor' && unit.isOn(0xcc));
     const block = obeysText ? this.takeUpToOver(maxBytes) : this.input.takeText(maxBytes);
-    this.lastBlock.sent = block.length;
-    if (this.ending) this.disconnect();
-    if (mode === 'clover') unit.sayCloverState(block.length > 0 ? 0x8a : 0x8e);
-    else this.sayTraffic(block.length > 0 ? TRAFFIC : IDLE);
     unit.pass(ECHOED, block);
     if (mode === 'pactor' && this.overInText) return block.subarray(0, -2);
     // What fits into a control block travels in one, and those of six characters have no room for a null.
@@ -131,7 +144,7 @@ export class Links implements ArqModem {
 
   private takeUpToOver(maxBytes: number): Uint8Array {
     const block: number[] = [];
-    while (block.length < maxBytes && this.hasData()) {
+    while (block.length < maxBytes && this.hasText) {
       const [byte = 0] = this.input.takeText(1);
       block.push(byte);
       this.overInText = this.lastByte === 0x2b && byte === 0x3f;
@@ -178,7 +191,9 @@ export class Links implements ArqModem {
   }
 
   private sayTraffic(state: number): void {
-    if (this.unit.options.reportsIdle) this.unit.sayFskState(state);
+    if (!this.unit.options.reportsIdle) return;
+    if (this.mode === 'clover') this.unit.sayCloverState(state === IDLE ? 0x8e : 0x8a);
+    else this.unit.sayFskState(state);
   }
 
   private ended(how: ArqEvents['ended'][0]): void {

@@ -74,7 +74,7 @@ export class HalSimulator implements Simulator {
   }
 
   observe(): Observation {
-    return { transmitting: this.program.transmitting };
+    return { transmitting: this.program.transmitting, settings: this.program.settings };
   }
 
   powerCycle(): void {

@@ -4,6 +4,10 @@ import type { Transport } from '@rigport/core';
 export const READINGS = {
   /** Text leaves the input buffer for the next block while the present one is on the air. */
   assemblesAhead: true,
+  /** On a link, a block is echoed as it starts rather than while the one before it is on the air. */
+  echoesOneBlock: true,
+  /** A command that is refused for the mode or for a link still takes its arguments, which else run as commands. */
+  readsRefusedArguments: true,
   /** Outside links, text is echoed as it starts rather than when it has been sent. */
   echoesEarly: true,
   /** $8006 ends RTTY too, not only links and FEC. */
@@ -22,7 +26,7 @@ export const READINGS = {
   endsFecSilently: true,
   /** A failed P-MODE call is reported with $8024, not only by the return to standby. */
   reportsFailedCalls: true,
-  /** $807A tells when an AMTOR or P-MODE link has no traffic. */
+  /** $807A and $8073 tell when a link has no traffic. */
   reportsIdle: true,
   /** $8009 is answered only after the self-test, not echoed before it as well. */
   announcesResetOnce: true,
@@ -40,6 +44,10 @@ export interface HalSimulatorOptions extends Partial<typeof READINGS> {
   readonly productId?: number;
   /** The DXP38 starts with $8043, $8045 and $8048 on. The manual gives their defaults only for firmware 5.1. */
   readonly withdrawnSwitchesOn?: boolean;
+  /** The special version that has $80FF. */
+  readonly commercial?: boolean;
+  /** The codes of further commands that its firmware does not have. */
+  readonly lacks?: readonly number[];
   readonly atMode?: boolean;
   /** The unit starts with a damaged S28 file. */
   readonly damagedFirmware?: boolean;

@@ -1,4 +1,4 @@
-import { hex } from '@rigport/core';
+import { hex, type Value } from '@rigport/core';
 import { Broadcaster } from './broadcaster.js';
 import {
   CLOVER_ONLY,
@@ -19,7 +19,7 @@ import type { Code, Unit } from './unit.js';
 const [UNKNOWN, BAD_VALUE, WHILE_LINKED, WHILE_UNLINKED, WRONG_MODE, WRONG_CODE] = [
   0x30, 0x31, 0x32, 0x33, 0x34, 0x35,
 ];
-const STORED_STRINGS = [0x13, 0x1e, 0x90, 0x91, 0x92, 0x93, 0x94, 0xec, 0xfe];
+const STORED_STRINGS = [0x13, 0x1e, 0x90, 0x91, 0x92, 0x93, 0x94, 0xec, 0xfe, 0xff];
 const CODES: Readonly<Record<number, Code>> = {
   0x80: 'clover',
   0x81: 'amtor',
@@ -28,6 +28,7 @@ const CODES: Readonly<Record<number, Code>> = {
   0x85: 'baudot',
   0x86: 'ascii',
 };
+const FACTORY_TONES = [0x08, 0x4d, 0x08, 0xf7];
 const TESTS = [0x04, 0x0b, 0x8b, 0x8c, 0x8d, 0x8f];
 const CALLS_AND_FEC = [0x10, 0x11, 0x12, 0x14, 0x15, 0x16, 0x17, 0x18, 0x19, 0x1a, 0x1c, 0x1d, 0x1f, 0x82];
 
@@ -54,6 +55,7 @@ export class Program {
     private readonly board: Board,
   ) {
     this.input = new Input(unit, {
+      refusesUnread: (code) => this.refusesUnread(code),
       execute: (code, words) => this.execute(code, words),
       textArrived: () => this.broadcaster.textArrived(),
       toSecondary: (byte) => this.secondary.send(byte),
@@ -68,6 +70,21 @@ export class Program {
     return this.broadcaster.keyedBy !== undefined || this.links.phase !== 'idle';
   }
 
+  /** Under the names of the driver's settings. */
+  get settings(): Record<string, Value> {
+    const { unit, links, broadcaster } = this;
+    const [markHigh = 0, markLow = 0, spaceHigh = 0, spaceLow = 0] =
+      unit.parameters.get(0xec) ?? FACTORY_TONES;
+    const fsk = { markHz: markHigh * 256 + markLow, spaceHz: spaceHigh * 256 + spaceLow };
+    return {
+      reverse: !unit.isOn(0x4b),
+      ...(unit.code === 'clover' ? { subChannel: unit.option(0x63) } : fsk),
+      ...(unit.isRtty && { dataMode: unit.code, baud: unit.rttyBaud }),
+      ...(broadcaster.keyedBy === 'fec' && { dataMode: `${unit.code}-fec` }),
+      ...(links.phase !== 'idle' && { dataMode: links.mode }),
+    };
+  }
+
   halt(): void {
     this.broadcaster.fallSilent();
     this.links.fallSilent();
@@ -76,15 +93,36 @@ export class Program {
     this.unit.restart();
   }
 
+  /** Firmware can't know how many arguments a command has that it lacks. */
+  private refusesUnread(code: number): boolean {
+    const early = this.unit.options.readsRefusedArguments ? undefined : this.objection(code);
+    const error = this.lacks(code) ? UNKNOWN : early;
+    if (error) this.refuse(code, [], error);
+    return error !== undefined;
+  }
+
+  private lacks(code: number): boolean {
+    const { model, keepsWithdrawnSwitches, commercial, lacks } = this.unit.options;
+    if (lacks?.includes(code) || (code === 0xff && !commercial)) return true;
+    return model === 'DXP38'
+      ? NOT_ON_DXP38.includes(code)
+      : !keepsWithdrawnSwitches && WITHDRAWN.includes(code);
+  }
+
+  private refuse(code: number, words: number[], error: number): void {
+    if (error === BAD_VALUE || error === WRONG_MODE) {
+      this.unit.context.violation(`command ${hex([code, ...words])} was refused with ${hex([error])}`);
+    }
+    this.unit.say(0x7f, code, error);
+  }
+
   private execute(code: number, words: number[]): void {
     const { unit } = this;
     const reply = this.replyTo(code, words);
     const effect = this.effectOf(code, words);
-    const error = reply || effect ? this.objection(code, words) : UNKNOWN;
-    if (error === BAD_VALUE || error === WRONG_MODE) {
-      unit.context.violation(`command ${hex([code, ...words])} was refused with ${hex([error])}`);
-    }
-    if (error) return unit.say(0x7f, code, error);
+    if (!reply && !effect) return this.refuse(code, words, UNKNOWN);
+    const error = isValid(code, words) ? this.objection(code) : BAD_VALUE;
+    if (error) return this.refuse(code, words, error);
     const { announcesResetOnce, echoesStreamSwitches } = unit.options;
     const unechoed = [
       0x6f,
@@ -95,12 +133,8 @@ export class Program {
     effect?.();
   }
 
-  private objection(code: number, words: number[]): number | undefined {
+  private objection(code: number): number | undefined {
     const { unit, links } = this;
-    const { model, keepsWithdrawnSwitches } = unit.options;
-    if (model === 'DXP38' ? NOT_ON_DXP38.includes(code) : !keepsWithdrawnSwitches && WITHDRAWN.includes(code))
-      return UNKNOWN;
-    if (!isValid(code, words)) return BAD_VALUE;
     if ((unit.code === 'clover' ? FSK_ONLY : CLOVER_ONLY).includes(code)) return WRONG_MODE;
     if (links.phase !== 'idle' && (code in CODES || TESTS.includes(code) || CALLS_AND_FEC.includes(code)))
       return WHILE_LINKED;
