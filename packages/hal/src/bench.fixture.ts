@@ -66,3 +66,9 @@ export async function linkedPair(dataMode, variant = {}, settings = {}) {
 export const TEXT = 'CQ CQ DE K9CW 599 K\r\n';
 export const sendAll = ({ txData }, text = TEXT) =>
   Promise.all([txData.send(Buffer.from(text)), txData.drain()]);
+
+export const succeeds = (work) =>
+  work.then(
+    () => true,
+    () => false,
+  );

@@ -8,6 +8,10 @@ const ASK_AGAIN_MS = 10_000;
 
 export interface ChangeoverLink {
   wantsTurn(): boolean;
+  /** Text has been echoed that is not known to have arrived. */
+  inDoubt(): boolean;
+  /** The modem has given the turn away as it was asked to, which it does after the last acknowledgement. */
+  handedOver(): void;
   ask(command: 'over' | 'breakIn'): void;
 }
 
@@ -25,7 +29,7 @@ export class Changeover {
   constructor(
     private readonly clock: Clock,
     private readonly link: ChangeoverLink,
-    private sending: boolean,
+    public sending: boolean,
   ) {}
 
   /** Text given to a receiving station would block the command that breaks in. */
@@ -35,9 +39,11 @@ export class Changeover {
 
   turned(sending: boolean): void {
     if (sending === this.sending) return;
+    const handedOver = !sending && this.asked !== undefined;
     this.cancel();
     this.sending = sending;
     this.idle = this.hasSent = false;
+    if (handedOver) this.link.handedOver();
     this.review();
   }
 
@@ -56,8 +62,9 @@ export class Changeover {
 
   review(): void {
     if (this.asked) return;
-    const wantsTurn = this.link.wantsTurn();
-    if (this.sending ? wantsTurn || !this.hasSent : !wantsTurn) return this.cancel();
+    const [wantsTurn, inDoubt] = [this.link.wantsTurn(), this.link.inDoubt()];
+    const turns = this.sending ? !wantsTurn && (this.hasSent || inDoubt) : wantsTurn || inDoubt;
+    if (!turns) return this.cancel();
     if (this.idle) return this.ask();
     this.quiet ??= this.clock.after(QUIET_MS, () => this.ask());
     this.patience ??= this.clock.after(PATIENCE_MS, () => this.ask());

@@ -107,12 +107,14 @@ function payload(length: Length, words: number[]): number[] | undefined {
   return words.length === length ? words : undefined;
 }
 
+export const UNKNOWN_COMMAND = 0x30;
+export const WRONG_MODE = 0x34;
 const REFUSALS = new Map<number, readonly [ErrorCode, string]>([
-  [0x30, ['unsupported', 'its firmware has no such command']],
+  [UNKNOWN_COMMAND, ['unsupported', 'its firmware has no such command']],
   [0x31, ['invalid-argument', 'the value is out of its range']],
   [0x32, ['rejected', 'not while it is linked']],
   [0x33, ['rejected', 'not without a link']],
-  [0x34, ['rejected', 'not in this mode; set dataMode first']],
+  [WRONG_MODE, ['rejected', 'not in this mode; set dataMode first']],
   [0x35, ['rejected', 'not in this code; set dataMode first']],
   [0x36, ['rejected', 'its EEPROM could not be written']],
 ]);

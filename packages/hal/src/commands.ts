@@ -12,6 +12,8 @@ export interface Command {
   readonly range?: readonly [low: number, high: number];
   /** The arguments that hold after a reset, where the manual leaves no doubt. */
   readonly factory?: readonly number[];
+  /** Valid arguments that are no commands, to learn whether the firmware has this one. */
+  readonly probe?: readonly number[];
   /** What follows the echo. */
   readonly reply?: Length;
 }
@@ -20,8 +22,11 @@ const [clover, fsk] = ['clover', 'fsk'] as const;
 const toggle = (code: number, factory: 0 | 1, only?: Engine) =>
   ({ code, only, form: 'toggle', factory: [factory] }) as const;
 const string = (code: number, only?: Engine) => ({ code, only, form: 'string' }) as const;
+/** The digit 0 is the code of a report, and of no command. */
+const stored = (code: number, length: number, only: Engine) =>
+  ({ ...string(code, only), probe: Array<number>(length).fill(0x30) }) as const;
 const option = (code: number, range: readonly [number, number], factory?: number, only?: Engine) =>
-  ({ code, only, range, factory: factory === undefined ? undefined : [factory] }) as const;
+  ({ code, only, range, factory: factory === undefined ? undefined : [factory], probe: [range[0]] }) as const;
 
 /** Appendix A. An entry that has the name of a setting or a reading is reached through it. */
 export const COMMANDS = {
@@ -71,15 +76,15 @@ export const COMMANDS = {
   longPathCall: string(0x1a, fsk),
   pactorFec: string(0x1c, fsk),
   amtorFec: string(0x1d, fsk),
-  alternateMycall: string(0x1e, clover),
+  alternateMycall: stored(0x1e, 1, clover),
   alternateCall: string(0x1f, clover),
-  selcal: string(0x90, fsk),
-  selcal625: string(0x91, fsk),
-  groupSelcal: string(0x92, fsk),
-  alternateSelcal: string(0x93, fsk),
-  wruText: string(0x94, fsk),
+  selcal: stored(0x90, 4, fsk),
+  selcal625: stored(0x91, 9, fsk),
+  groupSelcal: stored(0x92, 4, fsk),
+  alternateSelcal: stored(0x93, 4, fsk),
+  wruText: stored(0x94, 1, fsk),
   writeEeprom: string(0x96, fsk),
-  readEeprom: { ...string(0x97, fsk), reply: 'counted' },
+  readEeprom: { ...string(0x97, fsk), reply: 'counted', probe: [0, 0, 1] },
 
   dataToModem: { code: 0x33 },
   dataToSecondary: { code: 0x34 },
@@ -117,14 +122,14 @@ export const COMMANDS = {
   normalRetries: option(0x61, [0, 127], 9, clover),
   controlBlockRetries: option(0x62, [0, 255], 9, clover),
   subChannel: option(0x63, [1, 5], 4, clover),
-  waveformFormat: option(0x64, [0, 255], 0xdd, clover),
+  waveformFormat: { ...option(0x64, [0, 255], 0xdd, clover), probe: [0x20] },
   bias: option(0x65, [0, 3], 1, clover),
   highestModulation: option(0x66, [0, 5], 0, clover),
   scanOutput: option(0x67, [0, 3], 0),
   chatCount: option(0x68, [0, 255], 1, clover),
   secondaryFormat: option(0x6b, [0, 15]),
   secondaryRate: option(0x69, [0, 7], 0),
-  primaryRate: option(0x6a, [0, 7], 4),
+  primaryRate: { code: 0x6a, factory: [4] },
   rxGainDb: option(0x6c, [1, 3]),
   secondaryOutputs: option(0x6d, [0, 255], 0x92),
   atMode: option(0x6f, [1, 1]),
@@ -151,8 +156,8 @@ export const COMMANDS = {
   pactorFecBaud: option(0xf6, [0, 1], 0, fsk),
   pactorFecRepeats: option(0xf7, [0, 255], 2, fsk),
   pactorMemoryBlocks: option(0xf8, [0, 255], 30, fsk),
-  cloverCrcMask: { code: 0xfe, only: clover, range: [0, 0xffff], factory: [0, 0] },
-  pactorCrcMask: { code: 0xff, only: fsk, range: [0, 0xffff], factory: [0, 0] },
+  cloverCrcMask: { code: 0xfe, only: clover, range: [0, 0xffff], factory: [0, 0], probe: [0, 0] },
+  pactorCrcMask: { code: 0xff, only: fsk, range: [0, 0xffff], factory: [0, 0], probe: [0, 0] },
 
   spectrum: { code: 0x70, reply: 8 },
   selcalOutput: { code: 0x71, reply: 1 },

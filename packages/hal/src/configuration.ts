@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Log, SettingTable } from '@rigport/core';
+import { EventEmitter, type Log, type SettingTable } from '@rigport/core';
 import { isRefusal } from './codec.js';
 import { commandNamed, COMMANDS, type CommandName, type Engine } from './commands.js';
 import { MODES } from './modes.js';
 import { parametersFor, type Wanted } from './parameters.js';
 import type { Session } from './session.js';
-import { SETTINGS, type KnownSettings } from './settings.js';
+import { SETTINGS, type KnownSettings, type SettingName } from './settings.js';
 
 const DEFAULTS = Object.fromEntries(
   Object.entries(SETTINGS as SettingTable).map(([name, spec]) => [name, spec.default]),
@@ -18,7 +18,7 @@ const WITHDRAWN = ['autoPower', 'autoCwId', 'monitor'] as const;
  * What the modem is to hold, and the commands that make it so. A setting for the engine that is not running waits
  * until that is selected. Every method is for use inside `Session.run`.
  */
-export class Configuration {
+export class Configuration extends EventEmitter<{ withdrawn: [name: SettingName] }> {
   wanted: Wanted = { ...DEFAULTS, answerCalls: false };
   isDxp38 = false;
 
@@ -28,7 +28,9 @@ export class Configuration {
   constructor(
     private readonly session: Session,
     private readonly log: Log,
-  ) {}
+  ) {
+    super();
+  }
 
   /** If the modem refuses, what was wanted before holds again. */
   async change(changes: Partial<Wanted>): Promise<void> {
@@ -39,6 +41,8 @@ export class Configuration {
       await this.apply(before.dataMode === this.wanted.dataMode ? 'strictly' : 'leniently');
     } catch (error) {
       this.wanted = before;
+      // The modem may have taken the commands before the one that it refused.
+      if (isRefusal(error)) await this.apply('leniently');
       throw error;
     }
   }
@@ -53,8 +57,9 @@ export class Configuration {
 
   /** After something that may have left the modem in another FSK code. */
   async reselect(): Promise<void> {
-    this.selected = MODES[this.wanted.dataMode].select;
-    if (this.selected) await this.session.command(this.selected);
+    const { select } = MODES[this.wanted.dataMode];
+    if (select) await this.session.command(select);
+    this.selected = select;
   }
 
   /** Leniently, a setting that was accepted earlier and is refused now does not keep the modem from working. */
@@ -68,14 +73,27 @@ export class Configuration {
     }
     for (const [name, words] of parametersFor(this.wanted)) {
       if (isDeepStrictEqual(words, this.held.get(name))) continue;
-      await this.session.command(name, words).catch((error: unknown) => {
+      const hold = () => this.held.set(name, words);
+      await this.session.command(name, words).then(hold, (error: unknown) => {
         if (how === 'strictly' || name === 'answerCalls' || !isRefusal(error)) throw error;
         this.log('warn', error.message);
+        this.withdraw(name);
       });
-      this.held.set(name, words);
       // Setting the format resets the rest of the secondary port (§2.1).
       if (name === 'secondaryFormat') this.forget('secondaryRate', 'secondaryOutputs');
     }
+  }
+
+  /** Gives up the settings that a refused command stood for, so that none is shown that the modem does not hold. */
+  private withdraw(command: CommandName): void {
+    const wordsFor = (wanted: Wanted) => new Map(parametersFor(wanted)).get(command);
+    for (const name of Object.keys(SETTINGS) as SettingName[]) {
+      const without = { ...this.wanted, [name]: DEFAULTS[name] };
+      if (name === 'dataMode' || isDeepStrictEqual(wordsFor(without), wordsFor(this.wanted))) continue;
+      this.wanted = without;
+      this.emit('withdrawn', name);
+    }
+    this.held.set(command, wordsFor(this.wanted));
   }
 
   private async switchTo(engine: Engine): Promise<void> {

@@ -2,27 +2,29 @@ import { describe, expect, test } from 'vitest';
 import { newBench, openModem, openPair, sendAll, VARIANTS, wire } from './bench.fixture.js';
 import { COMMANDS } from './commands.js';
 
+const probe = (bytes) => bytes.repeat(2);
+
 describe('settings', () => {
   test.each([
-    ['baudot', 'baud', 75, '80e4 8003 80e5 8003'],
+    ['baudot', 'baud', 75, `${probe('80e4 8000')} 80e4 8003 ${probe('80e5 8000')} 80e5 8003`],
     ['baudot', 'markHz', 1275, '80ec 8004 80fb 8008 80f7'],
     ['baudot', 'reverse', true, '804b'],
     ['baudot', 'reverseReceive', true, '804c'],
     ['baudot', 'diddle', true, '80d1'],
-    ['baudot', 'pttDelayMs', 500, '80e3 8005'],
-    ['baudot', 'rxGainDb', 12, '806c 8003'],
+    ['baudot', 'pttDelayMs', 500, `${probe('80e3 8000')} 80e3 8005`],
+    ['baudot', 'rxGainDb', 12, `${probe('806c 8001')} 806c 8003`],
     ['baudot', 'filterBandwidthHz', 75, '80eb 8001'],
-    ['baudot', 'secondaryDcd', true, '806d 80d2'],
+    ['baudot', 'secondaryDcd', true, `${probe('806d 8000')} 806d 80d2`],
     ['baudot', 'wru', true, ''],
     ['amtor', 'wru', true, '80d2'],
-    ['amtor', 'wruText', 'Hi', '8094 8048 8069 8000'],
-    ['amtor', 'crossModeCalls', true, '80ee 8007'],
+    ['amtor', 'wruText', 'Hi', `${probe('8094 8030 8000')} 8094 8048 8069 8000`],
+    ['amtor', 'crossModeCalls', true, `${probe('80ee 8000')} 80ee 8007`],
     ['pactor', 'pactorSpeed', '100', '80f0 8000'],
     ['pactor', 'pactorFecBaud', 200, '80f6 8001'],
-    ['clover', 'shortCallCycle', true, '8061 8089'],
-    ['clover', 'highestModulation', 'QPSM', '8066 8004'],
+    ['clover', 'shortCallCycle', true, `${probe('8061 8000')} 8061 8089`],
+    ['clover', 'highestModulation', 'QPSM', `${probe('8066 8000')} 8066 8004`],
     ['clover', 'bias', 'robust', '8065 8000'],
-    ['clover', 'cloverCrcMask', 0x8100, '80fe 8081 8000'],
+    ['clover', 'cloverCrcMask', 0x8100, `${probe('80fe 8000 8000')} 80fe 8081 8000`],
     ['clover', 'fiveCharacterBlocks', false, '804e'],
   ])('in %s, %s = %s is %j', async (dataMode, name, value, bytes) => {
     const { bench, modem, run } = await openModem({ dataMode });
@@ -32,9 +34,9 @@ describe('settings', () => {
 
   test.each(['DSP4100', 'DXP38'])('every extreme value suits a %s, and none keys it', async (model) => {
     for (const dataMode of ['amtor', 'clover']) {
-      const { bench, modem, run, keyed, seen } = await openModem({ dataMode }, { model });
+      const { bench, modem, run, keyed, seen } = await openModem({ dataMode }, { model, commercial: true });
       for (const [name, spec] of Object.entries(modem.description.settings)) {
-        if (name === 'dataMode' || name === 'pactorCrcMask') continue;
+        if (name === 'dataMode' || (name === 'alternateMycall' && model === 'DXP38')) continue;
         const values =
           spec.enum ?? { boolean: [true, false], integer: [spec.minimum, spec.maximum] }[spec.type];
         for (const value of values ?? [name === 'selcal625' ? 'ABCDEFG' : 'ABCD'])
@@ -195,7 +197,6 @@ describe('actions', () => {
     ['letters-shift', '8089'],
     ['figures-shift', '808a'],
     ['check-clock', '8003'],
-    ['force-end', '8088'],
   ])('%s is %s', async (name, bytes) => {
     const { bench, modem, run } = await openModem();
     await run(modem.actions.run(name));
@@ -205,7 +206,7 @@ describe('actions', () => {
   test('the EEPROM is written and read, whatever the bytes look like', async () => {
     const { bench, modem, run } = await openModem({}, {}, { unlock: ['write-eeprom'] });
     await run(modem.actions.run('write-eeprom', 0x181, 0x80));
-    expect(bench.take()).toBe(wire('8096 8001 8081 8080 8000'));
+    expect(bench.take()).toBe(wire('8097 8000 8000 8001 8000 8096 8001 8081 8080 8000'));
     expect(await run(modem.actions.run('read-eeprom', 0x180, 3))).toEqual([0, 0x80, 0]);
     await expect(modem.actions.run('read-eeprom', 511, 2)).rejects.toThrow('ends at address 511');
   });

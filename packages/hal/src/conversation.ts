@@ -1,10 +1,10 @@
 import { RigportError, type Clock, type TextSender, type Timer } from '@rigport/core';
-import { Changeover } from './changeover.js';
+import { Changeover, type ChangeoverLink } from './changeover.js';
 import type { Message } from './codec.js';
 import type { CommandName } from './commands.js';
+import { Delivery } from './delivery.js';
 import { LINK_STALL_MS, MODES, PACTOR_BLOCK_BYTES, type HalMode } from './modes.js';
 import { CLOVER_TX_IDLE, FSK_STATES } from './readings.js';
-import type { Carrier } from './transmitter.js';
 
 /** Longer than a CLOVER frame or a short fade, which are all that can keep an idle sender from new text. */
 const STARVED_MS = 40_000;
@@ -17,8 +17,8 @@ export interface ConversationHost {
 }
 
 /** A link while it is up: when text may be written, and when the disconnect may follow it. */
-export class Conversation implements Carrier {
-  fading = false;
+export class Conversation {
+  readonly delivery: Delivery;
 
   private readonly changeover?: Changeover;
   private blockBytes: number;
@@ -27,6 +27,7 @@ export class Conversation implements Carrier {
   /** The modem's last word was that it has nothing to send. */
   private idle = false;
   private starvedTimer?: Timer;
+  private stallTimer?: Timer;
   private endTimer?: Timer;
 
   constructor(
@@ -35,9 +36,20 @@ export class Conversation implements Carrier {
     private readonly host: ConversationHost,
   ) {
     this.blockBytes = MODES[mode].windowBytes;
+    const delivery = (this.delivery = new Delivery(mode, host.clock, host.sender));
     if (mode === 'clover') return;
-    const wantsTurn = () => host.sender.pendingBytes > 0 || this.ending;
-    this.changeover = new Changeover(host.clock, { wantsTurn, ask: (name) => host.tell(name) }, !incoming);
+    const link: ChangeoverLink = {
+      wantsTurn: () => this.unechoedBytes > 0 || (this.ending && delivery.unprovenBytes === 0),
+      inDoubt: () => delivery.unprovenBytes > 0,
+      handedOver: () => delivery.allArrived(),
+      ask: (name) => host.tell(name),
+    };
+    this.changeover = new Changeover(host.clock, link, !incoming);
+  }
+
+  /** In AMTOR and P-MODE, the other station has the turn. */
+  get receiving(): boolean {
+    return this.changeover?.sending === false;
   }
 
   get acceptsData(): boolean {
@@ -45,22 +57,39 @@ export class Conversation implements Carrier {
   }
 
   get windowBytes(): number {
-    return this.maySend ? this.blockBytes : 0;
+    return this.maySend ? this.blockBytes + this.delivery.unprovenBytes : 0;
+  }
+
+  private get unechoedBytes(): number {
+    return this.host.sender.pendingBytes - this.delivery.unprovenBytes;
   }
 
   private get maySend(): boolean {
     return this.changeover?.maySend ?? true;
   }
 
-  follow({ name, words: [code = 0] }: Message): void {
-    if (name !== 'fskState' && name !== 'cloverState') return;
+  follow(message: Message): void {
+    const {
+      name,
+      words: [code = 0],
+    } = message;
+    if (name !== 'fskState' && name !== 'cloverState' && name !== 'signalLost') return;
+    this.delivery.follow(message);
     if (name === 'fskState') this.followFsk(FSK_STATES[code]);
-    else this.idle ||= code === CLOVER_TX_IDLE;
+    if (name === 'cloverState' && code === CLOVER_TX_IDLE) this.wentIdle();
     this.host.sender.wake();
   }
 
-  dataMoved(direction: 'sent' | 'received'): void {
-    if (direction === 'sent') this.idle = false;
+  echoed(count: number): void {
+    this.idle = false;
+    this.stallTimer?.cancel();
+    this.stallTimer = undefined;
+    this.changeover?.dataMoved();
+    this.delivery.echoed(count);
+    this.host.sender.wake();
+  }
+
+  received(): void {
     this.changeover?.dataMoved();
   }
 
@@ -74,6 +103,8 @@ export class Conversation implements Carrier {
     const { clock, sender } = this.host;
     this.changeover?.review();
     this.watchForStarving();
+    this.watchForStall();
+    // Not before all has arrived: the end of a link discards the rest (§3.3), and is reported alike whoever asked for it.
     if (!this.ending || sender.pendingBytes > 0) return;
     this.endTimer ??= clock.after(LINK_STALL_MS, () =>
       this.host.abandon(new RigportError('rejected', 'the other station did not acknowledge the disconnect')),
@@ -86,23 +117,41 @@ export class Conversation implements Carrier {
 
   cancel(): void {
     this.changeover?.cancel();
-    this.starvedTimer?.cancel();
-    this.endTimer?.cancel();
+    this.delivery.cancel();
+    for (const timer of [this.starvedTimer, this.stallTimer, this.endTimer]) timer?.cancel();
+  }
+
+  private wentIdle(): void {
+    this.idle = true;
+    // To a receiving station, idle means that the other one has nothing to send.
+    if (!this.receiving) this.delivery.allArrived();
+    this.changeover?.wentIdle();
   }
 
   private followFsk(state: (typeof FSK_STATES)[number] | undefined): void {
-    this.idle = state === 'idle';
-    this.fading = state === 'error' || state === 'repeat request' || state === 'phasing';
-    if (this.idle) this.changeover?.wentIdle();
+    if (state === 'idle') this.wentIdle();
+    else this.idle = false;
     if (state === 'P-MODE 100') this.blockBytes = PACTOR_BLOCK_BYTES[100];
     if (state === 'P-MODE 200') this.blockBytes = PACTOR_BLOCK_BYTES[200];
     if (state === 'sending station') this.changeover?.turned(true);
     if (state === 'receiving station') this.changeover?.turned(false);
   }
 
-  private watchForStarving(): void {
+  private watchForStall(): void {
     const { clock, sender } = this.host;
-    if (this.idle && this.maySend && sender.pendingBytes > 0) {
+    if (sender.pendingBytes > 0) {
+      this.stallTimer ??= clock.after(LINK_STALL_MS, () =>
+        this.host.abandon(new RigportError('timeout', `the link has sent nothing for ${LINK_STALL_MS} ms`)),
+      );
+      return;
+    }
+    this.stallTimer?.cancel();
+    this.stallTimer = undefined;
+  }
+
+  private watchForStarving(): void {
+    const { clock } = this.host;
+    if (this.idle && this.maySend && this.unechoedBytes > 0) {
       this.starvedTimer ??= clock.after(STARVED_MS, () =>
         this.host.abandon(new RigportError('timeout', 'text does not reach the modem; check the cable')),
       );

@@ -25,9 +25,10 @@ import { Configuration } from './configuration.js';
 import { inAtMode, isDsp4100 } from './contact.js';
 import { description, DSP4100, DXP38 } from './description.js';
 import { ArqLink } from './link.js';
-import type { HalMode } from './modes.js';
+import { MODES, type HalMode } from './modes.js';
 import { readers } from './observer.js';
 import { AT_IDENTITY, operations } from './operations.js';
+import { isCommand } from './parameters.js';
 import { DECODERS, type HalReadings } from './readings.js';
 import { secondaryPort } from './secondary-port.js';
 import { Session } from './session.js';
@@ -35,6 +36,9 @@ import { SETTINGS, type HalSettings, type SettingName } from './settings.js';
 import { Transmitter } from './transmitter.js';
 
 const CLOSE_LIMIT_MS = 4000;
+const NO_DTR =
+  'this port has no DTR, so a stop waits for the text inside the modem: in CLOVER up to ' +
+  `${MODES.clover.windowBytes} bytes, which can be 30 s or more on the air`;
 
 /** Changed in mid-flight, these would break the link or alter what the waiting text means. */
 const FIXED_WHILE_SENDING: readonly SettingName[] = [
@@ -74,7 +78,7 @@ export class Hal implements Device {
       status,
       setUp: () => this.setUp(),
       textDelayMs: () => this.transmitter.textDelayMs(),
-      mayBeSilent: () => this.transmitter.mayBeSilent(),
+      maxSilenceMs: () => this.transmitter.maxSilenceMs(),
     }));
     const configuration = (this.configuration = new Configuration(session, context.log));
     const transmitter = (this.transmitter = new Transmitter(session, configuration, status, context));
@@ -89,17 +93,19 @@ export class Hal implements Device {
     ) as SettingWriters<HalSettings>;
     const handlers = operations({ session, configuration, transmitter, link, status });
     this.txData = transmitter.sender;
-    this.settings = new SettingStore(
+    const settings = (this.settings = new SettingStore<HalSettings, HalReadings>(
       () => this.description,
       writers,
       readers(session, configuration, context.clock),
-    );
+    ));
+    configuration.on('withdrawn', (name) => settings.learn(name, configuration.wanted[name]));
     this.actions = new ActionRunner(() => this.description.actions, context.unlock, handlers);
   }
 
   static async open(transport: Transport, context: OpenContext): Promise<Hal> {
     const modem = new Hal(transport, context);
     await modem.session.start();
+    if (!(await modem.session.port.hasDtr())) context.log('warn', NO_DTR);
     if (modem.session.state !== 'at-mode') return modem;
     if (!context.unlock.some((name) => name in AT_ACTIONS)) {
       await modem.session.end();
@@ -146,6 +152,8 @@ export class Hal implements Device {
     const { port } = this.session;
     this.description = (await isDsp4100(port)) ? DSP4100 : DXP38;
     this.configuration.isDxp38 = this.description === DXP38;
+    // Revision D added these, and the DXP38 stays at revision C (§3).
+    if (this.configuration.isDxp38) this.session.repertoire.exclude('alternateMycall', 'alternateCall');
     const version = DECODERS.firmwareVersion(await port.ask('firmwareVersion'));
     this.reporter.report({ identity: `${this.description.name}, firmware ${version}` });
     await this.configuration.restore();
@@ -155,6 +163,7 @@ export class Hal implements Device {
     const { configuration } = this;
     const write = async () => {
       if (value === configuration.wanted[name]) return;
+      if (isCommand(name)) this.session.repertoire.require(name);
       if (FIXED_WHILE_SENDING.includes(name)) this.transmitter.requireIdle(`changing ${name}`);
       if (name === 'dataMode') await this.arq.selectMode(value as HalMode);
       else await configuration.change({ [name]: value });

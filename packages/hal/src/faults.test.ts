@@ -1,15 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { linkedPair, newBench, openModem, wire } from './bench.fixture.js';
+import { linkedPair, newBench, openModem, succeeds, wire } from './bench.fixture.js';
 
 const TEXT = 'ABCDEFGH';
 const FAULTS = ['toDevice', 'toHost'].flatMap((direction) =>
   ['drop', 'double', 'garble', 'corrupt'].map((kind) => ({ direction, kind })),
 );
-const succeeds = (work) =>
-  work.then(
-    () => true,
-    () => false,
-  );
 const places = (count, step = 1) => Array.from({ length: count }, (_, index) => index * step);
 
 describe.each(FAULTS)('a byte struck by %j', (fault) => {
@@ -123,6 +118,40 @@ test('a power cut ends a link with its reason, and nothing is sent afterwards', 
     false,
     'running',
   ]);
+});
+
+test.each(['baudot', 'pactor-fec', 'clover-fec'])(
+  'after a power cut at any moment, %s keys only with its settings',
+  async (dataMode) => {
+    for (const leadMs of [-3000, -5, 0, 2, 200, 399, 401, 403, 420, 450]) {
+      const { modem, simulator, clock, run } = await openModem({ dataMode, reverse: true, baud: 75 });
+      const send = () => succeeds(modem.txData.send(Buffer.from(TEXT.repeat(4))));
+      let keyedWith;
+      const watch = () => {
+        const { transmitting, settings } = simulator.observe();
+        if (transmitting && (!settings.reverse || settings.dataMode !== dataMode)) keyedWith = settings;
+      };
+      const moves = [() => simulator.powerCycle(), send];
+      if (leadMs < 0) moves.reverse();
+      moves[0]();
+      clock.after(Math.abs(leadMs), moves[1]);
+      const endMs = clock.nowMs() + 30_000;
+      await clock.until(() => (watch(), clock.nowMs() > endMs));
+      expect([leadMs, keyedWith, await run(send())]).toEqual([leadMs, undefined, true]);
+    }
+  },
+);
+
+test('a restart that went unheard is found out by the refusal to key', async () => {
+  const { bench, modem, simulator, clock, run } = await openModem({ baud: 75 });
+  bench.line.silent = true;
+  simulator.powerCycle();
+  await clock.advance(500);
+  bench.line.silent = false;
+  await expect(run(modem.ptt.set(true))).rejects.toThrow('not in this mode');
+  await clock.advance(3000);
+  await run(modem.ptt.set(true));
+  expect(simulator.observe()).toMatchObject({ transmitting: true, settings: { baud: 75 } });
 });
 
 test('a modem that keys unasked is stopped', async () => {

@@ -55,9 +55,9 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
   ) {
     super();
     session.port.on('message', (message) => this.follow(message));
-    session.port.on('received', () => this.contact?.conversation?.dataMoved('received'));
-    transmitter.sender.on('sent', () => this.contact?.conversation?.dataMoved('sent'));
+    session.port.on('received', () => this.contact?.conversation?.received());
     transmitter.sender.onWake = () => this.contact?.conversation?.review();
+    transmitter.sender.onLink = () => this.state.phase !== 'idle';
     transmitter.on('halted', (reason) => this.finish(reason));
     session.on('interrupted', (reason) => this.finish(reason));
     session.on('closed', (reason) => this.finish(reason));
@@ -101,12 +101,14 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
     if (state.phase === 'connected') this.update({ phase: 'disconnecting' });
     contact?.conversation?.end();
     await contact?.ended.promise;
+    if (this.transmitter.sender.loss) throw this.transmitter.sender.loss;
   }
 
   /** Only inside `Session.run`. Listening ends with the modes that have links. */
   async selectMode(dataMode: HalMode): Promise<void> {
     const listening = this.state.listening && isLinkMode(dataMode);
     await this.configuration.change({ dataMode, answerCalls: listening });
+    this.transmitter.sender.loss = undefined;
     if (listening !== this.state.listening) this.update({ listening });
   }
 
@@ -156,6 +158,7 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
     const incoming = !this.contact;
     const contact = (this.contact ??= newContact());
     contact.underWay = true;
+    transmitter.sender.loss = undefined;
     transmitter.carrier = contact.conversation = new Conversation(mode, incoming, {
       clock: this.clock,
       sender: transmitter.sender,
@@ -177,7 +180,7 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
     this.session.run(tell, { once: true }).catch(ignore);
   }
 
-  private abandon(reason: RigportError): void {
+  private abandon(reason?: RigportError): void {
     this.transmitter.stopAll(reason).catch(ignore);
   }
 
@@ -193,11 +196,14 @@ export class ArqLink extends EventEmitter<{ change: [state: LinkState] }> implem
   }
 
   private ended(failure?: RigportError): void {
-    const { sender } = this.transmitter;
-    const reason = failure ?? new RigportError('rejected', 'the link was ended');
+    const { sender, unechoed } = this.transmitter;
+    if (sender.pendingBytes > 0)
+      failure ??= new RigportError(
+        'rejected',
+        'the link was ended before all data was known to have arrived',
+      );
     // Text on its way to the modem would be sent on the next link.
-    if (sender.inFlight.length > 0) this.abandon(reason);
-    else sender.discard(reason);
+    if (unechoed.length > 0) this.abandon(failure);
     this.transmitter.setActivity(undefined);
     this.finish(failure);
   }

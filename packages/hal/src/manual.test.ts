@@ -41,6 +41,7 @@ describe('the driver follows', () => {
     await linked;
     const done = Promise.all([modem.txData.send(Buffer.from('BYE')), link.disconnect()]);
     await step('42 59 45', '8031 42 59 45');
+    await step('', '8073 808e');
     await step('8007', '8007 8023 8000');
     await done;
     expect([seen.received, seen.states.map(({ phase }) => phase)]).toEqual([
@@ -54,7 +55,7 @@ describe('the driver follows', () => {
     await step('', `${request} 8020 ${K9CW}`);
     expect(link.state).toEqual({ phase: 'connected', listening: true, remoteCall: 'K9CW', incoming: true });
     const sent = modem.txData.send(Buffer.from('HI'));
-    await step('48 49', '8031 48 49 8030 42 59 45 8023 8000');
+    await step('48 49', '8031 48 49 8073 808e 8030 42 59 45 8023 8000');
     await sent;
     expect([seen.received, link.state]).toEqual(['BYE', { phase: 'idle', listening: true }]);
   });
@@ -128,6 +129,7 @@ describe('the driver follows', () => {
     const done = Promise.all([modem.txData.send(Buffer.from('BYE')), link.disconnect()]);
     await step('', '807a 800e');
     await step('42 59 45', '8031 42 59 45');
+    await step('', '807a 8000');
     await step('8007', '8007 8023 8000');
     await done;
     expect(seen.received).toBe('HI');
@@ -151,10 +153,25 @@ describe('the driver follows', () => {
     await step('48 49', '807a 8003');
     // The factory's 80 errors, of 1.25 s each.
     await clock.advance(99_000);
-    await step('', '807a 8001 8031 48 49');
+    await step('', '807a 8001 8031 48 49 807a 8000');
     await sent;
     expect(link.state.phase).toBe('connected');
   });
+
+  test.each(['8025 8000', '8073 8078', '8073 808c'])(
+    'a CLOVER block through a fade reported as %s',
+    async (report) => {
+      const { modem, step, clock } = await scripted({ dataMode: 'clover' }, { listening: true });
+      await step('', `8020 ${K9CW}`);
+      const sent = modem.txData.send(Buffer.from('HI'));
+      await step('48 49', report);
+      await clock.advance(100_000);
+      await step('', '8073 808a 8031 48 49');
+      expect(modem.txData.pendingBytes).toBe(2);
+      await step('', '8073 808e');
+      await sent;
+    },
+  );
 
   test('a fade no longer than three minutes, if the modem says no more', async () => {
     const { modem, step, run } = await scripted({ dataMode: 'pactor' }, { listening: true });

@@ -15,6 +15,8 @@ interface ModeFacts {
 
 /** Longer than a link survives a fade, with the factory's retry counts. */
 export const LINK_STALL_MS = 180_000;
+/** Longer than a CLOVER frame and the factory's retries of its control block, after which the link has failed. */
+export const CLOVER_RETRIES_MS = 60_000;
 export const PACTOR_BLOCK_BYTES = { 100: 8, 200: 20 } as const;
 
 const rtty = { engine: 'fsk', windowBytes: 2, stallMs: 3000 } as const;

@@ -37,6 +37,7 @@ export function readers(session: Session, configuration: Configuration, clock: C
   session.port.on('message', (message) => {
     const atMs = clock.nowMs();
     latest.set(message.name, { words: message.words, atMs });
+    if (message.name === 'selectClover') latest.delete('fskState');
     const news = describeHeard(message);
     if (!news) return;
     const others = heard.filter(({ what, call }) => what !== news.what || call !== news.call);

@@ -3,7 +3,7 @@ import { EEPROM_BYTES, TEST_SIGNALS, type AT_ACTIONS, type HalActions } from './
 import { AT_SHOW, AT_SUMMARY_END, atSetCommand, parseAtSummary } from './at-commands.js';
 import { requireSetting } from './calls.js';
 import { encodeCommand, highThenLow } from './codec.js';
-import { RESET_BAUD_RATE, type CommandName } from './commands.js';
+import { COMMANDS, RESET_BAUD_RATE, type CommandName } from './commands.js';
 import type { Configuration } from './configuration.js';
 import { BOOT_MS } from './contact.js';
 import type { ArqLink } from './link.js';
@@ -85,7 +85,16 @@ export function operations(parts: Parts): HalActions {
     },
     'call-cq': () => link.cq('callCq'),
     'answer-cq': () => link.cq('answerCq'),
-    'force-end': plain('forceEnd'),
+    'force-end': () =>
+      session.run(async () => {
+        // At any other time the modem echoes it and does nothing (§3.1).
+        if (!transmitter.carrier?.receiving)
+          throw new RigportError(
+            'rejected',
+            'only the receiving station of an AMTOR or P-MODE link can force its end',
+          );
+        await session.command('forceEnd');
+      }),
     'letters-shift': plain('lettersShift'),
     'figures-shift': plain('figuresShift'),
     'check-clock': plain('checkClock'),
@@ -108,6 +117,8 @@ export function operations(parts: Parts): HalActions {
       return session.send('readEeprom', [...highThenLow(address), count]);
     },
     async 'write-eeprom'(address, value) {
+      // No write is harmless, so a read must show that the firmware has these two commands.
+      await session.send('readEeprom', COMMANDS.readEeprom.probe);
       await session.send('writeEeprom', [...highThenLow(address), value], { once: true });
     },
     ...atOperations(parts),

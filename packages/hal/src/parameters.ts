@@ -23,7 +23,7 @@ type Arguments = Partial<Record<CommandName, readonly number[]>>;
 
 const bit = (on: boolean, mask = 1) => (on ? mask : 0);
 const placeIn = (list: readonly Value[], value: Value | undefined) => list.indexOf(value ?? '');
-const isCommand = (name: string): name is CommandName => Object.hasOwn(COMMANDS, name);
+export const isCommand = (name: string): name is CommandName => Object.hasOwn(COMMANDS, name);
 
 /** For a setting that is one command's argument and nothing more. */
 function plainWords(name: CommandName, spec: SettingSpec, value: Value): number[] {

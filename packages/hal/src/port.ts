@@ -111,6 +111,11 @@ export class Port extends EventEmitter<PortEvents> {
     }
   }
 
+  async hasDtr(): Promise<boolean> {
+    const hasLines = this.transport.setControlLines({}).then(() => true);
+    return (await hasLines.catch(tolerating('unsupported'))) ?? false;
+  }
+
   async setBaudRate(baudRate: number): Promise<void> {
     if (baudRate !== this.baudRate) await this.transport.setBaudRate(baudRate);
     this.baudRate = baudRate;

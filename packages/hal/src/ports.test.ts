@@ -40,7 +40,15 @@ describe('the secondary port', () => {
     const transport = await run(modem.secondaryPort.open({ ...LINE, dataBits: 7, parity: 'odd' }));
     await expect(run(modem.secondaryPort.open(LINE))).rejects.toThrow('in use');
     await run(Promise.all([transport.write(Buffer.from('A')), transport.close()]));
-    expect(bench.take()).toBe(wire('806b 800a 8069 8002 806d 8092 8034 41 8033 8069 8000'));
+    expect(bench.take()).toBe(
+      wire('8034 8033 807d 806b 8000 806b 8000 806b 800a 8069 8000 8069 8000 8069 8002') +
+        wire('806d 8000 806d 8000 806d 8092 8034 41 8033 8069 8000'),
+    );
+  });
+
+  test.each([0x33, 0x34])('is refused by firmware without the stream switch %i', async (code) => {
+    const { modem, run } = await openModem({}, { lacks: [code] });
+    await expect(run(modem.secondaryPort.open(LINE))).rejects.toMatchObject({ code: 'unsupported' });
   });
 
   test('outlasts a power cut, and is lost with the modem', async () => {

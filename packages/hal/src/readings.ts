@@ -57,7 +57,9 @@ const SUB_CHANNEL_HZ = 500;
 const SPECTRUM_STEP_HZ = 62.5;
 const OVERLOAD = 0xff;
 
+export const CLOVER_BLOCK_SENT = 0x8a;
 export const CLOVER_TX_IDLE = 0x8e;
+export const CLOVER_RETRIES = [0x78, 0x79, 0x8c, 0x8d];
 export const CLOVER_FAILURES = new Map([
   [0x9c, 'a control block was never acknowledged'],
   [0x9d, 'no control block was received'],
@@ -73,7 +75,7 @@ const CLOVER_STATES = new Map([
   [0x78, 'repeating a control block'],
   [0x79, 'asking again for a control block'],
   [0x7d, 'control block received'],
-  [0x8a, 'data block sent'],
+  [CLOVER_BLOCK_SENT, 'data block sent'],
   [0x8b, 'data block received'],
   [0x8c, 'data block repeated'],
   [0x8d, 'data block damaged'],

@@ -8,13 +8,14 @@ import {
   type SecondaryPort,
   type Transport,
 } from '@rigport/core';
-import { encodeCommand, encodeData } from './codec.js';
-import { PORT_RATES } from './commands.js';
+import { encodeCommand, encodeData, refusal, type Message } from './codec.js';
+import { COMMANDS, PORT_RATES } from './commands.js';
 import type { Configuration } from './configuration.js';
 import type { Session } from './session.js';
 
 /** The port has no flow control, so it is given a little at a time, at its own pace. */
 const BURST_BYTES = 32;
+const SWITCHES = ['dataToSecondary', 'dataToModem'] as const;
 
 class SecondaryTransport extends BaseTransport {
   private unsent: Buffer = Buffer.alloc(0);
@@ -74,6 +75,24 @@ class SecondaryTransport extends BaseTransport {
   }
 }
 
+/** Without them, what is meant for the port would go on the air. They need not be echoed, but a refusal is sent. */
+async function requireStreamSwitches(session: Session): Promise<void> {
+  const { port } = session;
+  let refused: RigportError | undefined;
+  const watch = ({ name, words }: Message) => {
+    const command = SWITCHES.find((command) => COMMANDS[command].code === words[0]);
+    if (name === 'error' && command) refused ??= refusal(command, words);
+  };
+  port.on('message', watch);
+  try {
+    await port.write(Buffer.concat(SWITCHES.map((name) => encodeCommand(name))));
+    await session.readLeds();
+  } finally {
+    port.off('message', watch);
+  }
+  if (refused) throw refused;
+}
+
 export function secondaryPort(session: Session, configuration: Configuration): SecondaryPort {
   const disable = () => session.run(() => configuration.change({ secondaryLine: undefined }));
   return {
@@ -88,6 +107,7 @@ export function secondaryPort(session: Session, configuration: Configuration): S
         if (configuration.wanted.secondaryLine) {
           throw new RigportError('port', "the modem's secondary port is in use");
         }
+        await requireStreamSwitches(session);
         await configuration.change({ secondaryLine: line });
       });
       return new SecondaryTransport(session, line, disable);

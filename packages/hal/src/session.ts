@@ -11,17 +11,20 @@ import {
   type Timer,
   type Transport,
 } from '@rigport/core';
+import { WRONG_MODE, type Message } from './codec.js';
 import { commandNamed, rateCode, RESET_BAUD_RATE, type CommandName, type Engine } from './commands.js';
 import { inAtMode, makeContact } from './contact.js';
+import { MODES } from './modes.js';
 import { Port, REPLY_MS } from './port.js';
 import { DECODERS, reportsRttyKeyUp, type Leds } from './readings.js';
+import { Repertoire } from './repertoire.js';
 
 export const PROMPT_MS = 500;
 const POLL_MS = 2000;
-/** Longer than a CLOVER frame, the longest that a modem with text to send has nothing to say. */
-const MAX_SILENCE_MS = 25_000;
 const MAX_ATTEMPTS = 3;
 const ALL_LEDS = 0x3f;
+/** One of these follows each refusal to key. */
+const SELECTIONS = Object.values(MODES).flatMap(({ select }) => (select ? [commandNamed(select).code] : []));
 
 interface SessionEvents {
   /** Nobody knows what the modem is doing, and it is about to be restarted. */
@@ -38,8 +41,8 @@ export interface SessionOwner {
   setUp(): Promise<void>;
   /** How long a command may have to wait behind the text that is inside the modem. */
   textDelayMs(): number;
-  /** The modem has a reason to say nothing for long, and the sender's own time limit is running. */
-  mayBeSilent(): boolean;
+  /** How long the modem may have nothing to say. */
+  maxSilenceMs(): number;
 }
 
 export interface RunOptions extends Pick<RequestOptions, 'priority' | 'signal'> {
@@ -57,6 +60,7 @@ const isLineFault = (error: unknown): error is RigportError =>
  */
 export class Session extends EventEmitter<SessionEvents> {
   readonly port: Port;
+  readonly repertoire = new Repertoire((name, words) => this.exchange(name, words));
   state: 'starting' | 'ready' | 'at-mode' | 'closed' = 'starting';
   engine?: Engine;
 
@@ -79,6 +83,7 @@ export class Session extends EventEmitter<SessionEvents> {
     this.queue = new RequestQueue(context.clock);
     this.port.on('upset', (error) => this.distrust(error));
     this.port.on('message', (message) => reportsRttyKeyUp(message) && this.rttyKeyUps++);
+    this.port.on('message', (message) => this.checkEngine(message));
     this.port.on('doubt', () => this.poll('urgent'));
     transport.on('garbled', () => {
       if (!owner.status.state.transmitting) return;
@@ -116,14 +121,7 @@ export class Session extends EventEmitter<SessionEvents> {
     if (only !== this.engine) {
       throw new RigportError('rejected', `${name} needs ${only === 'fsk' ? 'an FSK' : 'a CLOVER'} data mode`);
     }
-    this.commandUnderWay = true;
-    try {
-      return await this.port.ask(name, words, REPLY_MS + this.owner.textDelayMs());
-    } finally {
-      this.commandUnderWay = false;
-      this.hurryTimer?.cancel();
-      this.hurried = false;
-    }
+    return this.repertoire.ask(name, words);
   }
 
   /** Only inside `run`. */
@@ -202,6 +200,23 @@ export class Session extends EventEmitter<SessionEvents> {
     this.owner.status.reportClosed(error);
   }
 
+  private async exchange(name: CommandName, words: readonly number[]): Promise<readonly number[]> {
+    this.commandUnderWay = true;
+    try {
+      return await this.port.ask(name, words, REPLY_MS + this.owner.textDelayMs());
+    } finally {
+      this.commandUnderWay = false;
+      this.hurryTimer?.cancel();
+      this.hurried = false;
+    }
+  }
+
+  /** A reset selects CLOVER, so this is how one shows whose announcement was lost. */
+  private checkEngine({ name, words: [code = 0, type] }: Message): void {
+    if (name !== 'error' || type !== WRONG_MODE || !SELECTIONS.includes(code)) return;
+    this.distrust(new RigportError('protocol', 'the modem has left its data mode; check its power supply'));
+  }
+
   private async recover(fault: RigportError): Promise<void> {
     if (this.state === 'closed') throw fault;
     this.context.log('warn', `${fault.message}; restarting the modem`);
@@ -238,7 +253,7 @@ export class Session extends EventEmitter<SessionEvents> {
     const { clock } = this.context;
     this.pollTimer = clock.after(POLL_MS, () => {
       this.schedulePoll();
-      const silent = clock.nowMs() - this.port.lastHeardMs > MAX_SILENCE_MS && !this.owner.mayBeSilent();
+      const silent = clock.nowMs() - this.port.lastHeardMs > this.owner.maxSilenceMs();
       if (silent) this.hurry();
       // Behind text a poll would only wait, and echoes show that the modem is alive.
       if (silent || this.owner.textDelayMs() === 0) this.poll();

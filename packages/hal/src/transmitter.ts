@@ -3,8 +3,6 @@ import {
   ignore,
   RigportError,
   sleep,
-  TextSender,
-  tolerating,
   type Alphabet,
   type Clock,
   type Log,
@@ -15,11 +13,23 @@ import {
 import { encodeData, isRefusal, textWords } from './codec.js';
 import type { CommandName } from './commands.js';
 import type { Configuration } from './configuration.js';
-import { alphabetOf, isLinkMode, isRtty, MODES, PACTOR_BLOCK_BYTES, type HalMode } from './modes.js';
+import type { Conversation } from './conversation.js';
+import {
+  alphabetOf,
+  CLOVER_RETRIES_MS,
+  isLinkMode,
+  isRtty,
+  MODES,
+  PACTOR_BLOCK_BYTES,
+  type HalMode,
+} from './modes.js';
 import { reportsRttyKeyUp, type Leds } from './readings.js';
-import { PROMPT_MS, type Session } from './session.js';
+import { LinkSender } from './sender.js';
+import type { Session } from './session.js';
+import { onAir, silence, UNKEY_POLL_MS } from './stop.js';
 
-const UNKEY_POLL_MS = 100;
+/** Longer than a CLOVER frame, the longest that a modem with text to send has nothing to say. */
+const MAX_SILENCE_MS = 25_000;
 const PACTOR_FEC_BLOCK_MS = 1000;
 /** A character is echoed as it starts, and a shift may go before it. */
 const RTTY_TAIL_BITS = 15;
@@ -28,32 +38,11 @@ const POLLS_TO_BELIEVE = { quickly: 2, aroundLinks: 6 };
 
 type Activity = 'text' | 'signal' | 'link';
 
-/** The link that data goes over. */
-export interface Carrier {
-  readonly mode: HalMode;
-  readonly acceptsData: boolean;
-  readonly windowBytes: number;
-  /** The modem's last word was that blocks do not get through. It reports only a change (§3.5). */
-  readonly fading: boolean;
-}
-
-class WatchedSender extends TextSender {
-  onWake = ignore;
-
-  override wake(): void {
-    super.wake();
-    this.onWake();
-  }
-}
-
-const onAir = ({ tx, call, link }: Leds) => tx || call || link;
-const refusedAsIdle = tolerating('rejected');
-
 /** Knows what the modem is transmitting: starts and ends text, and stops anything. */
 export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }> implements TextLine {
-  readonly sender: WatchedSender;
+  readonly sender: LinkSender;
   activity?: Activity;
-  carrier?: Carrier;
+  carrier?: Conversation;
 
   private keyings = new AbortController();
   private stopReason?: RigportError;
@@ -69,7 +58,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     private readonly context: { readonly clock: Clock; readonly log: Log },
   ) {
     super();
-    this.sender = new WatchedSender(this, context.clock);
+    this.sender = new LinkSender(this, context.clock);
     session.port.on('echoed', (bytes) => this.takeEcho(bytes));
     session.port.on('message', (message) => reportsRttyKeyUp(message) && !this.activity && this.stopStray());
     session.on('leds', (leds) => this.checkLights(leds));
@@ -94,6 +83,17 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
 
   private get mode(): HalMode {
     return this.carrier?.mode ?? this.configuration.wanted.dataMode;
+  }
+
+  private get maxTextDelayMs(): number {
+    const { pttDelayMs, pactorFecRepeats } = this.configuration.wanted;
+    const repeatsMs = this.mode === 'pactor-fec' ? pactorFecRepeats * PACTOR_FEC_BLOCK_MS : 0;
+    return MODES[this.mode].stallMs + (isRtty(this.mode) ? pttDelayMs : repeatsMs);
+  }
+
+  /** What has been written, and may still wait in the input buffer. */
+  get unechoed(): Uint8Array {
+    return this.sender.inFlight.subarray(this.tail ? 1 : (this.carrier?.delivery.unprovenBytes ?? 0));
   }
 
   /** Runs something that may key, unless a stop comes first. It is never repeated. */
@@ -129,11 +129,14 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   }
 
   textDelayMs(): number {
-    return this.sender.inFlight.length > 0 ? this.stallMs() : 0;
+    return this.unechoed.length > 0 ? this.maxTextDelayMs : 0;
   }
 
-  mayBeSilent(): boolean {
-    return this.sender.inFlight.length > 0 && (this.carrier?.fading ?? true);
+  /** Where silence has a reason, the time limit of the text is running. */
+  maxSilenceMs(): number {
+    if (this.unechoed.length === 0) return MAX_SILENCE_MS;
+    if (this.carrier?.delivery.fading ?? true) return Infinity;
+    return this.mode === 'clover' ? CLOVER_RETRIES_MS : MAX_SILENCE_MS;
   }
 
   alphabet(): Alphabet | undefined {
@@ -161,10 +164,9 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
       : MODES[this.mode].windowBytes + (this.tail ? 1 : 0);
   }
 
-  stallMs(): number {
-    const { pttDelayMs, pactorFecRepeats } = this.configuration.wanted;
-    const repeatsMs = this.mode === 'pactor-fec' ? pactorFecRepeats * PACTOR_FEC_BLOCK_MS : 0;
-    return MODES[this.mode].stallMs + (isRtty(this.mode) ? pttDelayMs : repeatsMs);
+  /** A link keeps its own watch. */
+  stallMs(): number | undefined {
+    return this.carrier ? undefined : this.maxTextDelayMs;
   }
 
   async key(signal: AbortSignal): Promise<void> {
@@ -184,7 +186,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     const { clock } = this.context;
     await session.send(isRtty(mode) ? 'rttyReceive' : 'disconnect', [], { signal });
 
-    const deadlineMs = clock.nowMs() + this.stallMs() + configuration.wanted.pttOffDelayMs;
+    const deadlineMs = clock.nowMs() + this.maxTextDelayMs + configuration.wanted.pttOffDelayMs;
     while (onAir(await session.run(() => session.readLeds(), { signal }))) {
       if (clock.nowMs() > deadlineMs)
         throw new RigportError('timeout', 'the modem stayed keyed after the text');
@@ -218,23 +220,13 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     return [conversationalFec ? 'conversationalAmtorFec' : 'amtorFec'];
   }
 
-  /** The manual promises of no one command that it ends everything, so the lights have the last word. */
   private async silence(reason: RigportError): Promise<void> {
-    const { session } = this;
-    const { port } = session;
-    if (session.state === 'at-mode') return;
-    const abort = () => port.ask('abort', [], PROMPT_MS).catch(refusedAsIdle);
-    await abort().catch(async (error: unknown) => {
-      tolerating('timeout')(error);
-      await port.clearLine();
-      await abort();
+    if (this.session.state === 'at-mode') return;
+    await silence(this.session, {
+      rtty: isRtty(this.mode),
+      usesSecondaryPort: this.configuration.wanted.secondaryLine !== undefined,
+      textDelayMs: this.activity ? this.maxTextDelayMs : 0,
     });
-    await session.command('stopTest').catch(refusedAsIdle);
-    if (isRtty(this.mode)) await session.command('rttyReceive').catch(refusedAsIdle);
-    for (let waitedMs = 0; onAir(await session.readLeds()); waitedMs += UNKEY_POLL_MS) {
-      if (waitedMs >= PROMPT_MS) throw new RigportError('protocol', 'the modem stayed keyed after an abort');
-      await port.pause(UNKEY_POLL_MS);
-    }
     this.halted(reason);
     await this.configuration.reselect();
   }
@@ -253,10 +245,11 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   /** An echo that differs from what was written is the only sign of a byte lost or changed on the line. */
   private takeEcho(bytes: Uint8Array): void {
     if (this.stopping || this.session.state !== 'ready') return;
-    const inFlight = this.sender.inFlight.subarray(this.tail ? 1 : 0);
+    const { unechoed } = this;
     // The modem may echo its own answer to "who are you".
-    if (inFlight.length === 0 && this.carrier && this.configuration.wanted.wru) return;
-    if (bytes.every((byte, index) => byte === inFlight[index])) {
+    if (unechoed.length === 0 && this.carrier && this.configuration.wanted.wru) return;
+    if (bytes.every((byte, index) => byte === unechoed[index])) {
+      if (this.carrier) return this.carrier.echoed(bytes.length);
       if (this.endTail()) this.sender.confirm(1);
       return this.confirm(bytes.length);
     }
