@@ -18,13 +18,29 @@ export async function startRigport(...words) {
   return Object.assign(daemon, { port: Number(/rigctld listening on \S+:(\d+)/.exec(daemon.stderr)?.[1]) });
 }
 
-/** A plugin's simulator, in real time, at the far end of a pseudo-terminal. */
-export async function simulateOnPty(plugin, options?) {
+/** Puts a simulation, in real time, at the far end of a pseudo-terminal. */
+export function onPty(simulation) {
   const { path, master } = openPty();
-  const simulation = await simulate(plugin, options);
   simulation.attach(master);
   onTestFinished(() => simulation.stop());
   return Object.assign(simulation, { path, master });
+}
+
+export async function simulateOnPty(plugin, options?) {
+  return onPty(await simulate(plugin, options));
+}
+
+/** A list that gets the radio's state each time that the simulated keyer keys. */
+export function watchKeyUps({ simulator }, radio) {
+  const keyUps = [];
+  const receive = simulator.receive.bind(simulator);
+  simulator.receive = (byte) => {
+    const before = simulator.observe().transmitting;
+    receive(byte);
+    if (simulator.observe().transmitting && !before)
+      keyUps.push({ transmitHz: radio.transmitHz, mode: radio.mode });
+  };
+  return keyUps;
 }
 
 export async function lineClient(port, host = '127.0.0.1') {
@@ -45,15 +61,7 @@ export async function lineClient(port, host = '127.0.0.1') {
 export async function skantiStation(...words) {
   const simulation = await simulateOnPty(skanti);
   const { radio } = simulation.simulator;
-  const keyUps = [];
-  let wasTransmitting = false;
-  simulation.line.on('byte', () =>
-    queueMicrotask(() => {
-      if (radio.transmitting && !wasTransmitting)
-        keyUps.push({ transmitHz: radio.transmitHz, mode: radio.mode });
-      wasTransmitting = radio.transmitting;
-    }),
-  );
+  const keyUps = watchKeyUps(simulation, radio);
   const daemon = await startRigport('-m', 'skanti', '-r', simulation.path, '-t', 0, ...words);
   const client = await lineClient(daemon.port);
   await expect.poll(async () => (await client.status()).online).toBe(true);

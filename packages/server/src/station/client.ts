@@ -51,15 +51,15 @@ export class Client {
     return this.station.status;
   }
 
-  /** Throws if this client has reason to think that it would transmit with other values than it would. */
-  requireNotMisled(): void {
+  /** Why this client would expect other values on the air than a key-up would have, if it would. */
+  misunderstanding(): RigportError | undefined {
     const { slots, dial } = this.station;
     const failure = slots
       .flatMap(({ writes }) => writes.standingFailures)
       .find((standing) => this.untold.delete(standing));
-    if (failure) throw new RigportError(failure.code, `key-up cancelled: ${failure.message}`);
-    if (!dial.splitAsFound || !this.vfosSeen.has('A') || this.vfosSeen.has('B')) return;
-    throw new RigportError(
+    if (failure) return new RigportError(failure.code, `key-up cancelled: ${failure.message}`);
+    if (!dial.splitAsFound || !this.vfosSeen.has('A') || this.vfosSeen.has('B')) return undefined;
+    return new RigportError(
       'rejected',
       `not transmitting: the radio receives on ${dial.frequencyHz('A')} Hz, but was found with its transmitter on ${dial.frequencyHz('B')} Hz. Set a frequency, or switch split on or off`,
     );

@@ -124,7 +124,7 @@ export class Transmitter {
     radio?.requireNotAway();
     slot.requireNotAway();
     slot.writes.requireRoom();
-    client.requireNotMisled();
+    this.requireNotMisled(client);
     this.requirePermitted(dial.tuning);
     return guard.transmit(client, what, (signal) => {
       const verdict = work(signal);
@@ -135,6 +135,14 @@ export class Transmitter {
         this.unkeyRadioAfterModem();
       });
     });
+  }
+
+  /** Logged too, since few programs show why a key-up failed. */
+  private requireNotMisled(client: Client): void {
+    const objection = client.misunderstanding();
+    if (!objection) return;
+    this.station.log('warn', `${client.name}: ${objection.message}`);
+    throw objection;
   }
 
   private enqueue<Result>(
