@@ -18,7 +18,8 @@ export class Client {
   private lateFailure?: RigportError;
   /** All late failures since the last `sync`. */
   private untold = new WeakSet<RigportError>();
-  private readonly vfosSeen = new Set<Vfo>();
+  /** Reading VFO B does not count as the transmitter's: Hamlib does that on opening, whatever its program shows. */
+  private readonly hasRead = new Set<'dial' | 'transmitter'>();
   private stops = 0;
 
   /** @param name identifies the connection in the log and the status */
@@ -42,12 +43,17 @@ export class Client {
   /** 0 when unknown. */
   readFrequencyHz(vfo: Vfo): number {
     this.station.requireReadable();
-    this.vfosSeen.add(vfo);
+    this.hasRead.add('dial');
     return this.station.dial.frequencyHz(vfo);
   }
 
+  readTransmitHz(): number {
+    this.hasRead.add('transmitter');
+    return this.readFrequencyHz('B');
+  }
+
   readStatus(): StationStatus {
-    this.vfosSeen.add('B');
+    this.hasRead.add('transmitter');
     return this.station.status;
   }
 
@@ -58,7 +64,7 @@ export class Client {
       .flatMap(({ writes }) => writes.standingFailures)
       .find((standing) => this.untold.delete(standing));
     if (failure) return new RigportError(failure.code, `key-up cancelled: ${failure.message}`);
-    if (!dial.splitAsFound || !this.vfosSeen.has('A') || this.vfosSeen.has('B')) return undefined;
+    if (!dial.splitAsFound || !this.hasRead.has('dial') || this.hasRead.has('transmitter')) return undefined;
     return new RigportError(
       'rejected',
       `not transmitting: the radio receives on ${dial.frequencyHz('A')} Hz, but was found with its transmitter on ${dial.frequencyHz('B')} Hz. Set a frequency, or switch split on or off`,

@@ -42,6 +42,8 @@ describe('a radio without a split switch, found with its two frequencies apart',
 
     test('a client that shows only the receive frequency may not key, and is told why', async () => {
       const { peer, observe, clock } = await foundApart(unit);
+      // As Hamlib opens a rig for fldigi.
+      await peer.script('f', 'V VFOB', 'f', 'V VFOA', 's');
       expect(await peer.script('f', 'T 1')).toBe('5505000\nRPRT -9\n');
       expect(await peer.ask('\\get_error')).toMatch(/receives on 5505000 Hz.*transmitter on 2182000 Hz/);
       await clock.advance(5000);

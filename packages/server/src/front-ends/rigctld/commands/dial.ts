@@ -111,7 +111,7 @@ export const DIAL_COMMANDS: readonly Command[] = [
     help: 'The frequency of VFO B',
     labels: ['TX Frequency'],
     available: canSplit,
-    run: ({ session }) => [session.client.readFrequencyHz('B')],
+    run: ({ session }) => [session.client.readTransmitHz()],
   },
   {
     name: 'set_split_mode',
@@ -153,6 +153,6 @@ export const DIAL_COMMANDS: readonly Command[] = [
     help: 'i and x in one',
     labels: ['TX Frequency', 'TX Mode', 'TX Passband'],
     available: canSplit,
-    run: ({ session, station }) => [session.client.readFrequencyHz('B'), ...readMode(station)],
+    run: ({ session, station }) => [session.client.readTransmitHz(), ...readMode(station)],
   },
 ];
