@@ -71,5 +71,5 @@ export const subject = {
     !echo &&
     lines.some((line) => UNREAD_NUMBERS.includes(line)),
   // The unit need not say that it has restarted, and what was entered or read just before can't be had again in no time.
-  blindMs: (event) => (event === 'powerCycle' ? 3000 : 0),
+  blindMs: (event, { commandMs }) => (event === 'powerCycle' ? 2500 + 10 * commandMs : 0),
 };

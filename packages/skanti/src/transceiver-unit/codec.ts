@@ -1,18 +1,15 @@
-import type { ModeSelection } from '@rigport/core';
+import { entryOf, requireEntry, type ModeSelection, type Value } from '@rigport/core';
 import type { FrequencyPair } from '../common/channels.js';
 import { ENTRY_UNIT_HZ } from '../common/frequencies.js';
-import { emissionOf, filterOf, type Emission, type Filter } from '../common/modes.js';
+import { ALLOWED, emissionOf, filterOf, type Emission, type Filter } from '../common/modes.js';
 
 /** The short forms of the manual's command table, here and below without their CR. */
 export const COMMAND = {
   receiver: 'Z',
   transmitter: 'T',
-  setBfo: 'B=',
   stepBfo: 'B',
   sensitivity: 'S',
   tuneAntenna: 'XT',
-  telexShift: 'TL',
-  powerLimit: 'P',
   selfCheck: 'CC',
   fillScan: 'FI',
   stepScan: 'SC',
@@ -33,6 +30,24 @@ export const CHOICES = {
   tuningRate: { slow: 'TUS', normal: 'TUN', fast: 'TUF' },
 } as const;
 
+/** The settings that take a number, with what its last digit counts. */
+const NUMBERS = {
+  bfoHz: { command: 'B=', unit: ENTRY_UNIT_HZ },
+  telexShiftHz: { command: 'TL', unit: ENTRY_UNIT_HZ },
+  powerLimit: { command: 'P', unit: 1 },
+} as const;
+
+export type UnitSetting = Exclude<keyof typeof CHOICES, 'tuningRate'> | keyof typeof NUMBERS;
+
+export function settingCommand(name: UnitSetting, value: Value): string {
+  const number = entryOf(NUMBERS, name);
+  if (number) return `${number.command}${Number(value) / number.unit}`;
+  return requireEntry(name, entryOf<Record<string, string>>(CHOICES, name), String(value));
+}
+
+/** The modes that receiver and transmitter can take singly. */
+export const VOICE_MODES = ['USB', 'LSB', 'AM', 'R3E'] as const;
+
 const MODES: Record<Emission, string> = {
   usb: 'J',
   r3e: 'R',
@@ -52,9 +67,21 @@ export function modeCommands(mode: ModeSelection): string[] {
   return [modeCommand(mode.name), FILTERS[filterOf(mode)]];
 }
 
+/** The fewest commands for both sides' modes: a mode brings its default filter. */
+export function bothModeCommands(receive: ModeSelection, transmit: ModeSelection): string[] {
+  const whole = (mode: ModeSelection) =>
+    filterOf(mode) === ALLOWED[emissionOf(mode.name)].filters[0]
+      ? [modeCommand(mode.name)]
+      : modeCommands(mode);
+  if (emissionOf(receive.name) === emissionOf(transmit.name)) return whole(receive);
+  return VOICE_MODES.some((name) => emissionOf(name) === emissionOf(transmit.name))
+    ? [...whole(receive), COMMAND.transmitter + modeCommand(transmit.name)]
+    : [modeCommand(transmit.name), COMMAND.receiver + modeCommand(receive.name)];
+}
+
 /** The last digit always counts hundreds of hertz. */
-export function withFrequency(command: string, frequencyHz: number): string {
-  return `${command}${frequencyHz / ENTRY_UNIT_HZ}`;
+function withFrequency(command: string, frequencyHz: number): string {
+  return `${command}${Math.round(frequencyHz / ENTRY_UNIT_HZ)}`;
 }
 
 export function withSteps(command: string, steps: number): string {

@@ -9,6 +9,7 @@ import {
   SIGNED_STEPS,
   SWR_VALUES,
 } from '../common/specs.js';
+import { VOICE_MODES } from './codec.js';
 
 const settings = {
   ...SHARED_SETTINGS,
@@ -57,12 +58,16 @@ const readings = {
   menu: { help: "The unit's own list of commands" },
 } as const satisfies ReadingTable;
 
-const VOICE_MODE = [{ name: 'mode', type: 'string', enum: ['USB', 'LSB', 'AM', 'R3E'] }] as const;
+const VOICE_MODE = [{ name: 'mode', type: 'string', enum: VOICE_MODES }] as const;
 
 const actions = {
   ...SHARED_ACTIONS,
   'receive-mode': { help: 'Set the mode of the receiver alone', arguments: VOICE_MODE, effects: ['retunes'] },
-  'transmit-mode': { help: 'Set the mode of the transmitter alone', arguments: VOICE_MODE },
+  'transmit-mode': {
+    help: 'Set the mode of the transmitter alone',
+    arguments: VOICE_MODE,
+    effects: ['retunes'],
+  },
   'step-bfo': { help: 'Raise the BFO, or with negative steps lower it', arguments: [SIGNED_STEPS] },
   'self-check': {
     help: 'Run one test of the self-check, which may transmit, and return its error codes',

@@ -52,7 +52,7 @@ describe.each([
     await clock.until(() => sim.radio.transmitting);
     await run(radio.stopTransmitting());
     expect(await tuning).toBe('cancelled');
-    expect(bench.take()).toBe('XN\rXT\rXF\r/\rXF\r');
+    expect(bench.take()).toBe('FU\rH\rXN\rT?\rXT\rXF\r/\rXF\r');
     expect([sim.radio.transmitterOn, radio.status.state.transmitting]).toEqual([false, false]);
   });
 });
@@ -76,7 +76,7 @@ test('it has no PTT, and a stop with nothing under way leaves the transmitter on
 test('standing by switches the transmitter on, and does not transmit', async () => {
   const { bench, radio, run, sim } = await openUnit();
   await run(radio.standBy({ mayTransmit: true }));
-  expect([bench.take(), radio.settings.get('transmitter')]).toEqual(['XN\r', true]);
+  expect([bench.take(), radio.settings.get('transmitter')]).toEqual(['FU\rH\rXN\rT?\r', true]);
   expect(sim.radio).toMatchObject({ transmitterOn: true, transmitting: false });
 });
 
@@ -115,7 +115,7 @@ describe("the manual's commands", () => {
   ])('tuning to %j', async (tuning, wire) => {
     const { bench, radio, run, sim } = await openUnit();
     await run(radio.frequency.set(tuning));
-    expect(bench.take()).toBe(wire);
+    expect(bench.take()).toBe(`${wire}T?\rZ?\r`);
     expect(sim.radio).toMatchObject(tuning);
   });
 
@@ -130,7 +130,7 @@ describe("the manual's commands", () => {
   ])('mode %s %i', async (name, passbandHz, wire, mode) => {
     const { bench, radio, run, sim } = await openUnit();
     await run(radio.mode.set(name, passbandHz));
-    expect([bench.take(), sim.radio.mode]).toEqual([wire, mode]);
+    expect([bench.take(), sim.radio.mode]).toEqual([mode === 'AM' ? wire : `${wire}T?\r`, mode]);
     const selected = radio.status.state.mode;
     await run(radio.frequency.read());
     expect(radio.status.state.mode).toEqual(selected);
@@ -148,12 +148,12 @@ describe("the manual's commands", () => {
     ['agc', 'off', 'AF', { agcOn: false }],
     ['duplex', true, 'DX', { duplex: true }],
     ['duplex', false, 'SX', { duplex: false }],
-    ['transmitter', true, 'XN', { transmitterOn: true, keyed: false }],
+    ['transmitter', true, 'XN\rT?', { transmitterOn: true, keyed: false }],
     ['transmitter', false, 'XF', { transmitterOn: false }],
-    ['power', 'low', 'LO', { power: 'low' }],
-    ['power', 'medium-low', 'ML', { power: 'medium-low' }],
-    ['power', 'medium', 'M', { power: 'medium' }],
-    ['power', 'medium-full', 'FM', { power: 'medium-full' }],
+    ['power', 'low', 'LO\rT?', { power: 'low' }],
+    ['power', 'medium-low', 'ML\rT?', { power: 'medium-low' }],
+    ['power', 'medium', 'M\rT?', { power: 'medium' }],
+    ['power', 'medium-full', 'FM\rT?', { power: 'medium-full' }],
     ['power', 'full', 'FU', { power: 'full' }],
     ['dummyLoad', true, 'DM', { dummyLoad: true }],
     ['dummyLoad', false, 'DO', { dummyLoad: false }],
@@ -175,12 +175,12 @@ describe("the manual's commands", () => {
   });
 
   test.each([
-    [['receive-mode', 'LSB'], 'ZL\r', { mode: 'LSB', transmitMode: 'AM' }],
-    [['transmit-mode', 'USB'], 'TJ\r', { mode: 'AM', transmitMode: 'USB' }],
+    [['receive-mode', 'LSB'], 'ZL\rT?\rZ?\r', { mode: 'LSB', transmitMode: 'AM' }],
+    [['transmit-mode', 'USB'], 'TJ\rT?\r', { mode: 'AM', transmitMode: 'USB' }],
     [['sensitivity', -3], 'S---\r', { sensitivity: -3 }],
     [['step-bfo', 2], 'B++\rB?\r', { bfoHz: 1000 }],
     [['tune-up'], 'TUN+\rZ?\rT21821\r', { receiveHz: 2_182_100, transmitHz: 2_182_100 }],
-    [['channel', 1221], 'Z131370\rT122900\rJ\rI\r', { receiveHz: 13_137_000, transmitHz: 12_290_000 }],
+    [['channel', 1221], 'Z131370\rT122900\rT?\rZ?\rJ\rI\rT?\r', { receiveHz: 13_137_000, transmitHz: 12_290_000 }],
   ])('the action %j', async (words, wire, state) => {
     const { bench, radio, run, sim } = await openUnit();
     await run(radio.actions.run(...words));
@@ -214,7 +214,7 @@ describe("the manual's commands", () => {
     expect(await run(radio.actions.run('self-check', 12))).toEqual({ errors: [] });
     expect(await run(radio.settings.read('version'))).toBe('831209-2.0');
     expect(await run(radio.settings.read('menu'))).toContain('COMMAND MENU FOR TU 8XXX:');
-    expect(bench.take()).toBe('CC08\rCC12\rVS\rHL\r');
+    expect(bench.take()).toBe('FU\rH\rT?\rCC08\rT?\rZ?\rFU\rH\rT?\rCC12\rVS\rHL\r');
   });
 });
 
@@ -222,7 +222,7 @@ describe('tuning the antenna', () => {
   test('counts as transmitting until the prompt', async () => {
     const { radio, run, sim, clock } = await openUnit();
     const tuning = radio.actions.run('tune');
-    await clock.advance(1000);
+    await clock.until(() => sim.radio.transmitting);
     expect([sim.radio.transmitting, radio.status.state.transmitting]).toEqual([true, true]);
     await run(tuning);
     expect([sim.radio.transmitting, radio.status.state.transmitting]).toEqual([false, false]);
@@ -235,14 +235,14 @@ describe('tuning the antenna', () => {
       sim.radio.tunerFailed = true;
       const startMs = clock.nowMs();
       await expect(run(radio.actions.run('tune'))).rejects.toThrow('tuner does not respond');
-      expect(clock.nowMs() - startMs).toBeLessThan(4000);
+      expect(clock.nowMs() - startMs).toBeLessThan(6000);
       expect(await radio.settings.read('warnings')).toMatchObject({ tunerFailed: true });
     },
   );
 
   test('is over after a stop, however far it had got', async () => {
     const { radio, run, sim, clock } = await openUnit();
-    for (let delayMs = 0; delayMs < 400; delayMs += 20) {
+    for (let delayMs = 0; delayMs < 3200; delayMs += 40) {
       const tuning = radio.actions.run('tune').catch((error) => error.code);
       await clock.advance(delayMs);
       await run(radio.stopTransmitting());

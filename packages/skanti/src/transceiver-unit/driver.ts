@@ -3,7 +3,6 @@ import {
   fitMode,
   fitTuning,
   isRigportError,
-  requireTransmittable,
   RigportError,
   SettingStore,
   StatusReporter,
@@ -13,29 +12,20 @@ import {
   type Device,
   type Frequency,
   type Mode,
-  type ModeSelection,
   type OpenContext,
   type Settings,
   type SettingValues,
   type Status,
   type Transport,
-  type Tuning,
+  type Value,
 } from '@rigport/core';
 import { voiceChannel } from '../common/channels.js';
 import { describeSet, identityOf, type Configuration } from '../common/configuration.js';
-import { FREQUENCY, parseScanPair, sidesOf, tuningOf } from '../common/frequencies.js';
-import { ALLOWED, defaultAgc, requireAgcAllowed, selectionOf } from '../common/modes.js';
-import {
-  CHOICES,
-  COMMAND,
-  fillScanCommand,
-  frequencyCommands,
-  modeCommand,
-  modeCommands,
-  withFrequency,
-  withSteps,
-} from './codec.js';
+import { FREQUENCY, parseScanPair } from '../common/frequencies.js';
+import { requireAgcAllowed } from '../common/modes.js';
+import { CHOICES, COMMAND, fillScanCommand, settingCommand, withSteps, type UnitSetting } from './codec.js';
 import { description } from './description.js';
+import { Dial } from './dial.js';
 import {
   BFO,
   CONFIGURATION,
@@ -44,10 +34,12 @@ import {
   selfCheckErrors,
   TRANSMITTER,
   VERSION,
+  type Question,
   type ReceiverStatus,
   type TransmitterStatus,
   type Warnings,
 } from './messages.js';
+import { Mirror } from './mirror.js';
 import { TuSession } from './session.js';
 
 export type SkantiTuSettings = SettingValues<typeof description.settings>;
@@ -74,15 +66,25 @@ export class SkantiTu implements Device {
   private readonly reporter = new StatusReporter();
   readonly status: Status = this.reporter;
   readonly frequency: Required<Frequency> = {
-    set: (tuning) => this.tune(tuning),
-    read: () => this.readDial(),
+    set: async (tuning) => {
+      const fitted = fitTuning(FREQUENCY, tuning);
+      await this.session.run(() => this.dial.tune(fitted));
+    },
+    read: () => this.session.run(() => this.mirror.read()),
   };
-  readonly mode: Mode = { set: (name, passbandHz) => this.selectMode(name, passbandHz) };
+  readonly mode: Mode = {
+    set: async (name, passbandHz) => {
+      const mode = fitMode(this.description.modes, name, passbandHz);
+      await this.session.run(() => this.dial.selectMode(mode));
+    },
+  };
   readonly settings: Settings<SkantiTuSettings, SkantiTuReadings>;
   readonly actions: Actions<SkantiTuActions>;
 
   private readonly session: TuSession;
   private readonly store: SettingStore<SkantiTuSettings, SkantiTuReadings>;
+  private readonly mirror: Mirror;
+  private readonly dial: Dial;
   private warnings: Warnings = { swrHigh: false, powerReduced: false, tunerFailed: false };
 
   private constructor(transport: Transport, { clock, log, unlock }: OpenContext) {
@@ -96,6 +98,8 @@ export class SkantiTu implements Device {
       }
     });
     this.settings = this.store = this.createSettings();
+    this.mirror = new Mirror(this.session, this.reporter, this.store);
+    this.dial = new Dial(this.session, this.mirror, clock);
     this.actions = new ActionRunner(() => description.actions, unlock, this.createActions());
   }
 
@@ -107,10 +111,12 @@ export class SkantiTu implements Device {
       context.log('warn', error.message);
       return undefined;
     };
-    const configuration = await radio.session.ask(CONFIGURATION).catch(tolerate);
+    const configuration = await radio.ask(CONFIGURATION).catch(tolerate);
     radio.description = describeSet(description, configuration);
     radio.reporter.report({ identity: identityOf(configuration) });
-    await radio.readDial().catch(tolerate);
+    await radio.frequency.read().catch(tolerate);
+    // It may have been lost for ignoring a small shift, which is about to be entered again.
+    if (context.interrupted) radio.mirror.lastRead = {};
     await radio.readBfo().catch(tolerate);
     return radio;
   }
@@ -119,8 +125,16 @@ export class SkantiTu implements Device {
     return this.session.stopTransmitting();
   }
 
-  standBy(): Promise<void> {
-    return this.settings.set('transmitter', true);
+  ascertain(): Promise<void> {
+    return this.session.run(() => this.dial.ascertain());
+  }
+
+  cutOff(): Promise<void> {
+    return this.session.cutOff();
+  }
+
+  standBy(options?: { readonly mayTransmit: boolean }): Promise<void> {
+    return this.dial.standBy(options?.mayTransmit ?? true);
   }
 
   close(): Promise<void> {
@@ -129,41 +143,38 @@ export class SkantiTu implements Device {
 
   private createSettings() {
     const { session } = this;
-    const choose =
-      <Choice extends string>(commands: Record<Choice, string>) =>
-      (choice: Choice) =>
-        session.command(commands[choice]);
-    const toggle = (commands: Record<`${boolean}`, string>) => (on: boolean) =>
-      choose(commands)(on ? 'true' : 'false');
+    const write = (name: UnitSetting) => (value: Value) =>
+      session.run(() => session.command(settingCommand(name, value)));
     return new SettingStore<SkantiTuSettings, SkantiTuReadings>(
       () => this.description,
       {
-        transmitter: toggle(CHOICES.transmitter),
-        duplex: toggle(CHOICES.duplex),
-        preamp: toggle(CHOICES.preamp),
-        attenuator: toggle(CHOICES.attenuator),
-        dummyLoad: toggle(CHOICES.dummyLoad),
-        power: choose(CHOICES.power),
-        telexFrequency: choose(CHOICES.telexFrequency),
-        ctPower: choose(CHOICES.ctPower),
-        meterUnit: choose(CHOICES.meterUnit),
+        transmitter: (on) => session.run(() => this.dial.select('transmitter', on)),
+        duplex: write('duplex'),
+        preamp: write('preamp'),
+        attenuator: write('attenuator'),
+        dummyLoad: write('dummyLoad'),
+        telexFrequency: write('telexFrequency'),
+        ctPower: write('ctPower'),
+        meterUnit: write('meterUnit'),
+        bfoHz: write('bfoHz'),
+        telexShiftHz: write('telexShiftHz'),
+        powerLimit: write('powerLimit'),
         tuningRate: () => undefined,
-        bfoHz: (bfoHz) => session.command(withFrequency(COMMAND.setBfo, bfoHz)),
-        telexShiftHz: (shiftHz) => session.command(withFrequency(COMMAND.telexShift, shiftHz)),
-        powerLimit: (limit) => session.command(`${COMMAND.powerLimit}${limit}`),
-        agc: (agc) => {
-          requireAgcAllowed(this.reporter.state.mode, agc);
-          return choose(CHOICES.agc)(agc);
-        },
+        power: (power) => session.run(() => this.dial.select('power', power)),
+        agc: (agc) =>
+          session.run(() => {
+            requireAgcAllowed(this.mirror.receiveMode, agc);
+            return session.command(settingCommand('agc', agc));
+          }),
       },
       {
         warnings: () => this.warnings,
-        receiverStatus: () => session.ask(RECEIVER),
-        transmitterStatus: () => session.ask(TRANSMITTER),
+        receiverStatus: () => this.ask(RECEIVER),
+        transmitterStatus: () => this.ask(TRANSMITTER),
         bfo: () => this.readBfo(),
-        configuration: () => session.ask(CONFIGURATION),
-        version: () => session.ask(VERSION),
-        menu: () => session.ask(MENU),
+        configuration: () => this.ask(CONFIGURATION),
+        version: () => this.ask(VERSION),
+        menu: () => this.ask(MENU),
       },
     );
   }
@@ -171,13 +182,17 @@ export class SkantiTu implements Device {
   private createActions(): SkantiTuActions {
     const { session } = this;
     const step = async (command: string, steps: number) => {
-      if (steps !== 0) await session.commandOnce(withSteps(command, steps));
+      if (steps !== 0) await session.run(() => session.commandOnce(withSteps(command, steps)));
     };
+    const selectMode = (side: 'receiver' | 'transmitter', name: string) =>
+      session.run(() => this.dial.selectMode(fitMode(this.description.modes, name), side));
     return {
       channel: async (number) => {
         const tuning = voiceChannel(number);
-        await this.tune(tuning);
-        await this.selectMode('USB');
+        await session.run(async () => {
+          await this.dial.tune(tuning);
+          await this.dial.selectMode(fitMode(this.description.modes, 'USB'));
+        });
         return tuning;
       },
       tune: () => this.tuneAntenna(),
@@ -189,61 +204,42 @@ export class SkantiTu implements Device {
         await step(COMMAND.stepBfo, steps);
         return this.readBfo();
       },
-      'receive-mode': async (name) => {
-        await session.command(COMMAND.receiver + modeCommand(name));
-        this.modeChanged(fitMode(this.description.modes, name));
+      'receive-mode': (name) => selectMode('receiver', name),
+      'transmit-mode': (name) => selectMode('transmitter', name),
+      'fill-scan': async (...words) => {
+        const command = fillScanCommand(words.map(parseScanPair));
+        await session.run(() => session.command(command));
       },
-      'transmit-mode': (name) => session.command(COMMAND.transmitter + modeCommand(name)),
-      'fill-scan': async (...words) => session.command(fillScanCommand(words.map(parseScanPair))),
-      'step-scan': (steps = 1) => {
-        this.reporter.report({ tuning: undefined });
-        return session.commandOnce(COMMAND.stepScan + '#'.repeat(steps));
-      },
+      'step-scan': (steps = 1) =>
+        session.run(() => {
+          this.reporter.report({ tuning: undefined });
+          return session.commandOnce(COMMAND.stepScan + '#'.repeat(steps));
+        }),
       'self-check': async (test) => {
-        const lines = await session.transmit(COMMAND.selfCheck + String(test).padStart(2, '0'));
+        const command = COMMAND.selfCheck + String(test).padStart(2, '0');
+        const lines = await session.transmit(command, (signal) => this.dial.prepare({ signal }));
+        // The manual does not say what a test leaves behind.
+        session.inDoubt = true;
         return { errors: selfCheckErrors(lines) };
       },
     };
   }
 
-  private async tune(asked: Tuning): Promise<void> {
-    const tuning = fitTuning(FREQUENCY, asked);
-    await this.session.command(...frequencyCommands(sidesOf(FREQUENCY, tuning)));
-    this.reporter.report({ tuning });
+  private ask<Answer>(question: Question<Answer>): Promise<Answer> {
+    return this.session.run(() => this.session.ask(question));
   }
 
-  private async selectMode(name: string, passbandHz?: number): Promise<void> {
-    const mode = fitMode(this.description.modes, name, passbandHz);
-    await this.session.command(...modeCommands(mode));
-    this.modeChanged(mode);
-  }
-
-  private modeChanged(mode: ModeSelection): void {
-    this.reporter.report({ mode });
-    this.store.learn('agc', defaultAgc(mode.name));
-  }
-
-  /** The manual does not give the size of a step, so the result is read back. Outside split operation the transmitter follows. */
-  private async stepReceiver(steps: number): Promise<void> {
-    const before = this.reporter.state.tuning;
-    const command = CHOICES.tuningRate[this.store.get('tuningRate') ?? 'normal'];
-    try {
-      await this.session.commandOnce(withSteps(command, steps));
-      const tuning = { ...before, receiveHz: (await this.session.ask(RECEIVER)).frequencyHz };
-      await this.session.command(...frequencyCommands({ transmitHz: sidesOf(FREQUENCY, tuning).transmitHz }));
-      this.reporter.report({ tuning });
-    } catch (error) {
-      this.reporter.report({ tuning: undefined });
-      throw error;
-    }
+  private stepReceiver(steps: number): Promise<void> {
+    const command = withSteps(CHOICES.tuningRate[this.store.get('tuningRate') ?? 'normal'], steps);
+    return this.session.run(() => this.dial.stepReceiver(command));
   }
 
   private async tuneAntenna(): Promise<void> {
-    requireTransmittable(FREQUENCY, this.reporter.state.tuning);
     this.warnings = { ...this.warnings, tunerFailed: false };
     try {
-      await this.session.transmit(COMMAND.tuneAntenna, CHOICES.transmitter.true);
-      this.store.learn('transmitter', true);
+      await this.session.transmit(COMMAND.tuneAntenna, (signal) =>
+        this.dial.prepare({ signal, switchesOn: true }),
+      );
     } catch (error) {
       // No prompt need follow the tuner's failure.
       if (!this.warnings.tunerFailed || !isRigportError(error, 'timeout') || this.reporter.closed)
@@ -253,21 +249,8 @@ export class SkantiTu implements Device {
       throw new RigportError('rejected', `${WARNING_TEXTS.tunerFailed}; check its cable`);
   }
 
-  private async readDial(): Promise<Tuning> {
-    const { store, reporter: status } = this;
-    const receiver = await this.session.ask(RECEIVER);
-    const transmitter = await this.session.ask(TRANSMITTER);
-    const tuning = tuningOf({ receiveHz: receiver.frequencyHz, transmitHz: transmitter.frequencyHz });
-    const { emission, filter = ALLOWED[emission].filters[0] } = receiver;
-    status.report({ tuning, mode: selectionOf(emission, filter, status.state.mode) });
-    for (const name of ['agc', 'preamp', 'attenuator', 'duplex'] as const) store.learn(name, receiver[name]);
-    store.learn('power', transmitter.power);
-    store.learn('transmitter', transmitter.on);
-    return tuning;
-  }
-
   private async readBfo(): Promise<number> {
-    const bfoHz = await this.session.ask(BFO);
+    const bfoHz = await this.ask(BFO);
     this.store.learn('bfoHz', bfoHz);
     return bfoHz;
   }

@@ -27,14 +27,14 @@ describe('the line', () => {
     const { bench, radio, run, sim } = await openUnit({ bufferLength: 2 });
     sim.stall(8000);
     await run(radio.frequency.set({ receiveHz: 14_074_000 }));
-    expect([bench.take(), bench.violations]).toEqual(['Z140740\rT140740\r', []]);
+    expect([bench.take(), bench.violations]).toEqual(['Z140740\rT140740\rT?\rZ?\r', []]);
   });
 
   test('a command that waits for XON in vain is spoilt and begun again', async () => {
     const { bench, radio, run, sim } = await openUnit({ bufferLength: 2 });
     sim.stall(10_500);
     await run(radio.frequency.set({ receiveHz: 14_074_000 }));
-    expect(bench.take()).toMatch(/^Z140?\/\rZ140740\rT140740\r$/);
+    expect(bench.take()).toMatch(/^Z140?\/\rZ140740\rT140740\rT\?\rZ\?\r$/);
   });
 
   test('a line without pacing makes no difference', async () => {
@@ -42,7 +42,7 @@ describe('the line', () => {
     bench.line.devicePort.setBaudRate(1e6);
     const radio = await bench.open({ path: async () => bench.line.open('any') });
     await bench.clock.run(radio.frequency.set({ receiveHz: 7_050_000 }));
-    expect(bench.take()).toBe('/\rC\rZ?\rT?\rB?\rZ70500\rT70500\r');
+    expect(bench.take()).toBe('/\rC\rZ?\rT?\rB?\rZ70500\rT70500\rT?\rZ?\r');
   });
 
   test('a lost XON does not stop it for good', async () => {

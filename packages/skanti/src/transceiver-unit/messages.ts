@@ -91,6 +91,10 @@ const POWER_WORDS: readonly [RegExp, Power][] = [
   [/^MLOW/, 'medium-low'],
   [/^(MIN|LOW)$/, 'low'],
 ];
+const SWITCH_WORDS: readonly [RegExp, boolean][] = [
+  [/^ON/, true],
+  [/^OFF/, false],
+];
 const AGC_WORDS: readonly [RegExp, Agc][] = [
   [/AGCSLOW/, 'slow'],
   [/AGCFAST/, 'fast'],
@@ -123,7 +127,10 @@ export type ReceiverStatus = SideStatus & {
   readonly preamp: boolean | undefined;
   readonly attenuator: boolean | undefined;
 };
-export type TransmitterStatus = SideStatus & { readonly power: Power | undefined; readonly on: boolean };
+export type TransmitterStatus = SideStatus & {
+  readonly power: Power | undefined;
+  readonly on: boolean | undefined;
+};
 
 function parseSide(lines: readonly string[], frequencyField: string): SideStatus | undefined {
   const frequencyHz = parseKhz(field(lines, frequencyField), /^\d{1,5}\.\d\dKHZ$/);
@@ -150,9 +157,14 @@ export const TRANSMITTER: Question<TransmitterStatus> = {
   parse(lines) {
     const side = parseSide(lines, 'TXFRQ');
     const power = meaningOf(field(lines, 'POWER'), POWER_WORDS);
-    return side && { ...side, power, on: field(lines, 'STATUS').startsWith('ON') };
+    return side && { ...side, power, on: meaningOf(field(lines, 'STATUS'), SWITCH_WORDS) };
   },
 };
+
+/** From the start of the answer to `T?`, as soon as that has got to the hundreds of hertz. */
+export function earlyTransmitHz(text: string): number | undefined {
+  return parseKhz(/TXFRQ=(\d+\.\d)/.exec(text.replaceAll(' ', ''))?.[1] ?? '', /./);
+}
 
 export const BFO: Question<number> = {
   command: 'B?',

@@ -31,11 +31,16 @@ const asLines = (lines: readonly string[]) => lines;
 /** Commands to the transceiver unit, one at a time: repeating them, getting back in step, and ending transmissions. */
 export class TuSession {
   readonly terminal: Terminal;
+  /** Something has gone amiss, after which the unit may hold anything. Whoever reads it back clears this. */
+  inDoubt = false;
+  /** The unit has been seen to echo, which reveals a character that was lost or doubled on its way there. */
+  echoes = false;
 
   private readonly operations: RequestQueue;
   /** Aborted by every stop, so that no earlier transmission outlives one. */
   private jobs = new AbortController();
   private inStep = false;
+  private cutOffDue = false;
   private closing?: Promise<void>;
 
   /** @param switchedOff is told when the transmitter has been switched off to end a transmission */
@@ -46,28 +51,39 @@ export class TuSession {
     private readonly switchedOff: () => void,
   ) {
     this.terminal = new Terminal(transport, clock);
+    this.terminal.on('noise', () => (this.inDoubt = true));
     this.operations = new RequestQueue(clock);
     transport.on('close', (error) => error && void this.end(error));
   }
 
+  /** Gives a task the line to itself. `command`, `commandOnce` and `ask` are for use within one. */
+  run<Result>(task: () => Promise<Result>): Promise<Result> {
+    return this.operations.run(task);
+  }
+
+  /** As `run`, for a task that leads to a transmission. A stop aborts its signal. */
+  runUnlessStopped<Result>(task: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
+    const { signal } = this.jobs;
+    return this.operations.run(() => task(signal), { signal });
+  }
+
   /** Commands that do no harm if they run twice. */
-  command(...commands: readonly string[]): Promise<void> {
-    return this.operations.run(() => this.executeEach(commands));
+  async command(...commands: readonly string[]): Promise<void> {
+    for (const command of commands) await this.step(command, { parse: asLines });
   }
 
   async commandOnce(command: string): Promise<void> {
-    await this.queue(command, { parse: asLines, once: true, patienceMs: SLOW_COMMAND_MS });
+    await this.step(command, { parse: asLines, once: true, patienceMs: SLOW_COMMAND_MS });
   }
 
-  ask<Answer>({ command, parse }: Question<Answer>): Promise<Answer> {
-    return this.queue(command, { parse, isQuestion: true });
+  ask<Answer>({ command, parse }: Question<Answer>, watch?: ExchangeOptions['watch']): Promise<Answer> {
+    return this.step(command, { parse, isQuestion: true, watch });
   }
 
-  /** Runs a command that transmits until its prompt, after the harmless ones that it needs. Returns its lines. */
-  transmit(command: string, ...first: readonly string[]): Promise<readonly string[]> {
-    const { signal } = this.jobs;
-    const job = async () => {
-      await this.executeEach(first);
+  /** Runs a command that transmits until its prompt, and returns its lines. */
+  transmit(command: string, prepare: (signal: AbortSignal) => Promise<void>): Promise<readonly string[]> {
+    return this.runUnlessStopped(async (signal) => {
+      await prepare(signal);
       signal.throwIfAborted();
       this.status.report({ transmitting: true });
       try {
@@ -81,18 +97,22 @@ export class TuSession {
         else if (!this.status.closed) await this.switchOff();
         throw error;
       }
-    };
-    return this.operations.run(job, { signal });
+    });
   }
 
   /** With nothing under way there is nothing to stop, and the transmitter stays on for its key input. */
   async stopTransmitting(): Promise<void> {
-    this.jobs.abort(new RigportError('cancelled', 'the transmission was stopped'));
-    this.jobs = new AbortController();
-    this.terminal.wake();
+    this.abortJobs();
     if (!this.status.state.transmitting) return;
     const unlessDone = async () => (this.status.state.transmitting ? this.switchOff() : undefined);
     await this.operations.run(unlessDone, { priority: 'urgent' });
+  }
+
+  /** Switches the transmitter off after the exchange that is under way, even in the middle of a task. */
+  cutOff(): Promise<void> {
+    this.abortJobs();
+    this.cutOffDue = true;
+    return this.operations.run(() => this.cutOffIfDue(), { priority: 'urgent' });
   }
 
   close(): Promise<void> {
@@ -101,12 +121,20 @@ export class TuSession {
       .then(() => this.end()));
   }
 
-  private queue<Result>(command: string, options: CommandOptions<Result>): Promise<Result> {
-    return this.operations.run(() => this.execute(command, options));
+  private abortJobs(): void {
+    this.jobs.abort(new RigportError('cancelled', 'the transmission was stopped'));
+    this.jobs = new AbortController();
+    this.terminal.wake();
   }
 
-  private async executeEach(commands: readonly string[]): Promise<void> {
-    for (const command of commands) await this.execute(command, { parse: asLines });
+  private async cutOffIfDue(): Promise<void> {
+    if (this.cutOffDue) await this.switchOff();
+  }
+
+  private async step<Result>(command: string, options: CommandOptions<Result>): Promise<Result> {
+    const result = await this.execute(command, options);
+    await this.cutOffIfDue();
+    return result;
   }
 
   private async execute<Result>(command: string, options: CommandOptions<Result>): Promise<Result> {
@@ -114,14 +142,21 @@ export class TuSession {
       await this.getInStep();
       this.inStep = false;
       const patienceMs = options.patienceMs ?? (attempt > 1 ? SLOW_COMMAND_MS : undefined);
-      const { verdict, lines } = await this.terminal.exchange(command, { ...options, patienceMs });
-      const hasRun = verdict === 'done' || (verdict === 'unanswered' && options.isQuestion);
+      const { verdict, lines, echoed } = await this.terminal.exchange(command, { ...options, patienceMs });
+      const isLast = attempt === MAX_ATTEMPTS;
+      // A unit that three times gives no true echo is taken to have stopped echoing.
+      this.echoes = echoed === true || (this.echoes && !isLast);
+      const hasRun = options.isQuestion
+        ? verdict === 'done' || verdict === 'unanswered'
+        : verdict === 'done' && (echoed === true || !this.echoes);
       const result = hasRun ? options.parse(lines) : undefined;
       if (result !== undefined) {
         this.inStep = verdict === 'done';
         return result;
       }
-      const isLast = attempt === MAX_ATTEMPTS;
+      this.inDoubt = true;
+      // What the unit found illegal may have been the remains of the command.
+      if (verdict === 'illegal' && attempt === 1 && !echoed && !options.once) continue;
       if (verdict === 'illegal' || (verdict === 'syntax-error' && isLast)) {
         const reason = verdict === 'illegal' ? 'illegal in its present state' : 'a syntax error';
         throw new RigportError('rejected', `the transceiver unit calls ${command} ${reason}`);
@@ -151,7 +186,8 @@ export class TuSession {
     await this.terminal.send(command);
     this.inStep = false;
     await this.getInStep(JOB_LIMIT_MS);
-    await this.executeEach([command]);
+    await this.execute(command, { parse: asLines });
+    this.cutOffDue = false;
     this.status.report({ transmitting: false });
     this.switchedOff();
   }
@@ -162,7 +198,7 @@ export class TuSession {
     throw error;
   }
 
-  private async end(error?: RigportError): Promise<void> {
+  async end(error?: RigportError): Promise<void> {
     const reason = error ?? new RigportError('port', 'the transceiver unit is closed');
     this.status.reportClosed(error);
     this.terminal.close(reason);

@@ -26,22 +26,34 @@ export interface Answer {
   /** `damaged`: a character of the answer had a parity error. `unsent`: no XON came, so the command was broken off. */
   readonly verdict: 'done' | 'syntax-error' | 'illegal' | 'damaged' | 'unanswered' | 'unsent';
   readonly lines: readonly string[];
+  /** The command came back as it was sent. */
+  readonly echoed?: boolean;
 }
 
 export interface ExchangeOptions {
   readonly patienceMs?: number;
   readonly signal?: AbortSignal;
+  /** Is shown the answer so far, whenever more has come. */
+  readonly watch?: (text: string) => void;
 }
 
+interface TerminalEvents {
+  warning: [warning: Partial<Warnings>];
+  /** A parity error, or a prompt that no command accounts for, as a unit that restarts may give. */
+  noise: [];
+}
+
+const nothingHeard = () => ({ characters: 0, text: '', damaged: false, messages: [] as Message[] });
+
 /** The transceiver unit's line: commands out under XON and XOFF, and what comes back up to the prompt. */
-export class Terminal extends EventEmitter<{ warning: [warning: Partial<Warnings>] }> {
+export class Terminal extends EventEmitter<TerminalEvents> {
   private readonly decoder = new MessageDecoder();
   private readonly arrivals: Replies<void>;
   private readonly closed = new AbortController();
   private stopped = false;
   private hasRefusedSpoiler = false;
   /** Since the last CR that we sent. */
-  private heard = { characters: 0, damaged: false, messages: [] as Message[] };
+  private heard = nothingHeard();
 
   constructor(
     private readonly transport: Transport,
@@ -51,10 +63,14 @@ export class Terminal extends EventEmitter<{ warning: [warning: Partial<Warnings
     this.arrivals = new Replies(clock);
     transport.on('data', (bytes) => {
       this.heard.characters += bytes.length;
+      if (this.heard.characters <= MAX_ANSWER_CHARACTERS) this.heard.text += String.fromCharCode(...bytes);
       this.take(this.decoder.decode(bytes));
       this.arrivals.offer();
     });
-    transport.on('garbled', () => (this.heard.damaged = true));
+    transport.on('garbled', () => {
+      this.heard.damaged = true;
+      this.emit('noise');
+    });
   }
 
   async exchange(command: string, options: ExchangeOptions = {}): Promise<Answer> {
@@ -67,7 +83,7 @@ export class Terminal extends EventEmitter<{ warning: [warning: Partial<Warnings
     const refusal = (['illegal', 'syntax-error'] as const).find((kind) => this.has(kind));
     const verdict = refusal ?? (this.heard.damaged ? 'damaged' : prompted ? 'done' : 'unanswered');
     // The manual does not say whether the unit echoes.
-    return { verdict, lines: lines.filter((line) => line !== command) };
+    return { verdict, lines: lines.filter((line) => line !== command), echoed: lines.includes(command) };
   }
 
   /**
@@ -116,20 +132,21 @@ export class Terminal extends EventEmitter<{ warning: [warning: Partial<Warnings
     if (this.stopped) await this.until(() => !this.stopped || signal?.aborted === true, MAX_XOFF_MS);
     signal?.throwIfAborted();
     if (this.stopped) return (this.stopped = false);
-    if (character === '\r') this.heard = { characters: 0, damaged: false, messages: [] };
+    if (character === '\r') this.heard = nothingHeard();
     // A failed write closes the transport, and the session hears of that.
     this.transport.write(Uint8Array.of(character.charCodeAt(0))).catch(ignore);
     return true;
   }
 
   /** Returns false if the unit falls silent, or babbles on, before `done` holds. */
-  private async listen(done: () => boolean, { patienceMs = PATIENCE_MS, signal }: ExchangeOptions) {
+  private async listen(done: () => boolean, { patienceMs = PATIENCE_MS, signal, watch }: ExchangeOptions) {
     let silentMs = 0;
     while (!done() && silentMs < patienceMs && this.heard.characters < MAX_ANSWER_CHARACTERS) {
       signal?.throwIfAborted();
       const waitMs = Math.min(patienceMs, PATIENCE_MS);
       silentMs = (await this.until(() => true, waitMs)) ? 0 : silentMs + waitMs;
       if (silentMs > 0) this.take(this.decoder.flush());
+      else if (!this.heard.damaged) watch?.(this.heard.text);
     }
     return done();
   }
@@ -157,6 +174,7 @@ export class Terminal extends EventEmitter<{ warning: [warning: Partial<Warnings
 
   private take(messages: readonly Message[]): void {
     for (const message of messages) {
+      if (message.kind === 'prompt' && this.has('prompt')) this.emit('noise');
       if (message.kind === 'xon' || message.kind === 'xoff') this.stopped = message.kind === 'xoff';
       else if (this.heard.characters <= MAX_ANSWER_CHARACTERS) this.heard.messages.push(message);
       if (message.kind === 'warning') this.emit('warning', message.warning);

@@ -111,7 +111,7 @@ test('the transceiver unit over rigctld reads back, takes levels and has no PTT'
   const peer = connect();
   expect(await peer.script('f', 'm', 'l RFPOWER', 'T 1')).toBe('2182000\nAM\n6000\n1.000000\nRPRT -11\n');
   await peer.script('L RFPOWER 0.1', 'L ATT 20', 'G TUNE', '\\sync');
-  expect(bench.take()).toBe('LO\rAT\rXN\rXT\r');
+  expect(bench.take()).toBe('LO\rT?\rAT\rAT\rLO\rH\rXN\rT?\rXT\r');
   bench.simulator.warn('swrHigh', true);
   await bench.clock.advance(300);
   expect(await peer.ask('l SWR')).toBe('4.000000\n');
