@@ -28,7 +28,11 @@ test("the mode that is shown is the transmitter's", async () => {
   const bench = newBench();
   bench.simulator.commands.run('TL');
   const radio = await bench.open();
-  const modes = () => [radio.status.state.mode.name, bench.simulator.observe().mode, bench.simulator.radio.mode];
+  const modes = () => [
+    radio.status.state.mode.name,
+    bench.simulator.observe().mode,
+    bench.simulator.radio.mode,
+  ];
   expect(modes()).toEqual(['LSB', 'LSB', 'AM']);
   await bench.clock.run(radio.mode.set('CW'));
   await bench.clock.run(radio.actions.run('receive-mode', 'USB'));
@@ -120,24 +124,27 @@ test('small shifts that add up are read back', async () => {
   expect(bench.take()).toBe('Z140770\rT140770\rZ140800\rT140800\rT?\rZ?\r');
 });
 
-describe.each([{}, { remembers: 'frequencies' }, { promptsAtPowerUp: true }])('a power cycle (%j)', (options) => {
-  test.each([
-    ['a key-up', () => undefined],
-    ['a small shift', (radio) => radio.frequency.set({ receiveHz: 14_073_000 })],
-    ['a change of band', (radio) => radio.frequency.set({ receiveHz: 7_074_000 })],
-  ])('before %s is undone', async (_, change) => {
-    const { radio, run, sim, clock } = await tunedUnit(options);
-    const chosen = { dummyLoad: true, powerLimit: 100, ctPower: 'reduced', preamp: true, agc: 'fast' };
-    for (const [name, value] of Object.entries(chosen)) await run(radio.settings.set(name, value));
-    const { settings } = sim.observe();
-    sim.powerCycle();
-    await clock.advance(100);
-    await run(Promise.all([change(radio), standBy(radio)]));
-    const { receiveHz } = radio.status.state.tuning;
-    expect(sim.observe()).toMatchObject({ receiveHz, transmitHz: receiveHz, mode: 'USB', settings });
-    expect(sim.radio).toMatchObject({ transmitterOn: true, rfAmplifier: true, agcFast: true });
-  });
-});
+describe.each([{}, { remembers: 'frequencies' }, { promptsAtPowerUp: true }])(
+  'a power cycle (%j)',
+  (options) => {
+    test.each([
+      ['a key-up', () => undefined],
+      ['a small shift', (radio) => radio.frequency.set({ receiveHz: 14_073_000 })],
+      ['a change of band', (radio) => radio.frequency.set({ receiveHz: 7_074_000 })],
+    ])('before %s is undone', async (_, change) => {
+      const { radio, run, sim, clock } = await tunedUnit(options);
+      const chosen = { dummyLoad: true, powerLimit: 100, ctPower: 'reduced', preamp: true, agc: 'fast' };
+      for (const [name, value] of Object.entries(chosen)) await run(radio.settings.set(name, value));
+      const { settings } = sim.observe();
+      sim.powerCycle();
+      await clock.advance(100);
+      await run(Promise.all([change(radio), standBy(radio)]));
+      const { receiveHz } = radio.status.state.tuning;
+      expect(sim.observe()).toMatchObject({ receiveHz, transmitHz: receiveHz, mode: 'USB', settings });
+      expect(sim.radio).toMatchObject({ transmitterOn: true, rfAmplifier: true, agcFast: true });
+    });
+  },
+);
 
 test('ascertaining sends nothing without a doubt, and reads a dial that is unknown', async () => {
   const { bench, radio, run } = await tunedUnit();

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import {
   deferred,
   ignore,
+  isRigportError,
   requireTransmittable,
   RigportError,
   toRigportError,
@@ -92,7 +93,10 @@ export class Dial {
   }
 
   /** For the settings that `T?` shows. */
-  async select<Name extends 'power' | 'transmitter'>(name: Name, value: SkantiTuSettings[Name]): Promise<void> {
+  async select<Name extends 'power' | 'transmitter'>(
+    name: Name,
+    value: SkantiTuSettings[Name],
+  ): Promise<void> {
     const { mirror } = this;
     const isNew = mirror.store.get(name) !== value;
     await this.enter([settingCommand(name, value)]);
@@ -172,10 +176,14 @@ export class Dial {
     await session.end(fault);
   }
 
-  /** What a refusal has left half done is undone. */
+  /** A filter is refused when its mode was lost on the way, hence the second try. What is left half done is undone. */
   private async enter(commands: readonly string[]): Promise<void> {
+    const send = () => this.session.command(...commands);
     try {
-      await this.session.command(...commands);
+      await send().catch((error: unknown) => {
+        if (commands.length === 1 || !isRigportError(error, 'rejected')) throw error;
+        return send();
+      });
     } catch (error) {
       await this.mirror.verify().catch(ignore);
       throw error;

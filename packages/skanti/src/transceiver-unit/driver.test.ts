@@ -180,7 +180,11 @@ describe("the manual's commands", () => {
     [['sensitivity', -3], 'S---\r', { sensitivity: -3 }],
     [['step-bfo', 2], 'B++\rB?\r', { bfoHz: 1000 }],
     [['tune-up'], 'TUN+\rZ?\rT21821\r', { receiveHz: 2_182_100, transmitHz: 2_182_100 }],
-    [['channel', 1221], 'Z131370\rT122900\rT?\rZ?\rJ\rI\rT?\r', { receiveHz: 13_137_000, transmitHz: 12_290_000 }],
+    [
+      ['channel', 1221],
+      'Z131370\rT122900\rT?\rZ?\rJ\rI\rT?\r',
+      { receiveHz: 13_137_000, transmitHz: 12_290_000 },
+    ],
   ])('the action %j', async (words, wire, state) => {
     const { bench, radio, run, sim } = await openUnit();
     await run(radio.actions.run(...words));
