@@ -12,7 +12,7 @@ describe('a poll', () => {
   test('leaves the radio alone by default, where a question by name reads it', async () => {
     const { bench, radio, run } = await idleRadio();
     expect(await radio.settings.read('meter', 'polled')).toBeNull();
-    expect(await radio.settings.read('signalStrength', 'polled')).toBe(0);
+    expect(await radio.settings.read('signalStrength', 'polled')).toBeNull();
     expect(bench.take()).toBe('');
     expect(await run(radio.settings.read('signalStrength'))).toBe(9);
   });

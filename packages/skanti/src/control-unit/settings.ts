@@ -24,8 +24,8 @@ export type SkantiSettings = SettingValues<typeof description.settings>;
 export type SkantiReadings = {
   /** `null` for a poll that `meterPolling` does not allow. */
   meter: MeterReading | null;
-  /** 0 for such a poll. */
-  signalStrength: number;
+  /** Likewise. */
+  signalStrength: number | null;
   configuration: Configuration | null;
 };
 export type Store = SettingStore<SkantiSettings, SkantiReadings>;
@@ -91,7 +91,7 @@ export function createSettings(sources: Sources): Store {
     },
     {
       meter: readMeter,
-      signalStrength: async (purpose) => (await readMeter(purpose))?.receiveStrength ?? 0,
+      signalStrength: async (purpose) => (await readMeter(purpose))?.receiveStrength ?? null,
       configuration: async () => (await sources.readConfiguration()) ?? null,
     },
   );

@@ -1,6 +1,6 @@
 import { Bench } from '@rigport/core/testing';
-import { skantiTu } from '@rigport/skanti';
-import { SkantiTuSimulator } from '@rigport/skanti/simulator';
+import { skanti, skantiTu } from '@rigport/skanti';
+import { SkantiSimulator, SkantiTuSimulator } from '@rigport/skanti/simulator';
 import { describe, expect, test } from 'vitest';
 import { serveStation, skantiRig } from '../../station/rig.fixture.js';
 
@@ -62,7 +62,7 @@ describe('the control unit over rigctld', () => {
 
   test('polling the meter takes the panel only when that is allowed', async () => {
     const { peer, bench, clock, simulator } = await skantiRig();
-    expect(await peer.script('l RAWSTR', 'l STRENGTH', 'l SWR')).toBe('0\n-54\nRPRT -11\n');
+    expect(await peer.script('l RAWSTR', 'l STRENGTH', 'l SWR')).toBe('RPRT -11\n'.repeat(3));
     expect(bench.take()).toBe('');
     expect(await peer.ask('\\get_conf signalStrength')).toBe('9\n');
 
@@ -98,6 +98,38 @@ describe('the control unit over rigctld', () => {
     expect(radio.alarm).toBe('send');
     await clock.advance(1500);
     expect([radio.alarm, await peer.ask('t')]).toEqual([undefined, '0\n']);
+  });
+});
+
+describe('a control unit found at RX 5505 and TX 2182 kHz', () => {
+  async function foundSplit(options) {
+    const bench = new Bench(skanti, (context) => new SkantiSimulator(context, options));
+    const { clock, simulator } = bench;
+    simulator.pressOnPanel(':55050\r');
+    const { station, connect } = serveStation(clock, { radio: { plugin: skanti, path: bench.port.path } });
+    await clock.run(station.start());
+    return { clock, radio: simulator.radio, peer: connect() };
+  }
+
+  test.each([80, 92])(
+    'on software %i keys where F has put it, and shifts in time for FT8',
+    async (software) => {
+      const { peer, clock, radio } = await foundSplit({ software });
+      expect(await peer.script('F 14074000', 'M PKTUSB -1', 'T 1', '\\sync')).toBe(OK.repeat(4));
+      expect(radio).toMatchObject({ transmitting: true, transmitHz: 14_074_000, mode: 'USB' });
+      await peer.script('T 0', 'S 1 VFOB', 'L RFPOWER 0.04', '\\sync');
+      await clock.advance(13_000);
+      const startMs = clock.nowMs();
+      await peer.script('I 14075500', 'T 1');
+      await clock.until(() => radio.transmitting);
+      expect([radio.transmitHz, Math.round(clock.nowMs() - startMs)]).toEqual([14_075_500, 767]);
+    },
+  );
+
+  test('and limited to marine bands fails the retune and every key-up after it', async () => {
+    const { peer, radio } = await foundSplit({ software: 92, transmitBandsHz: [[1_600_000, 4_438_000]] });
+    expect(await peer.script('F 14074000', 'T 1', '\\sync', 'T 1')).toBe(`${OK}${OK}RPRT -9\nRPRT -9\n`);
+    expect([await peer.script('f', 'i'), radio.transmitterOn]).toEqual(['5505000\n2182000\n', false]);
   });
 });
 
