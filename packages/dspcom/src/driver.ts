@@ -23,8 +23,8 @@ import {
 } from '@rigport/core';
 import { MORSE } from './alphabets.js';
 import { actionHandlers, type DspcomActions } from './controls/handlers.js';
-import { takeStock } from './controls/host-settings.js';
 import { readers } from './controls/readers.js';
+import { takeStock } from './controls/stock.js';
 import { hasTransceiver, Transceiver } from './controls/transceiver.js';
 import { settingWriters } from './controls/writers.js';
 import { ACTIONS } from './description/actions.js';
@@ -49,6 +49,7 @@ export class Dspcom implements Device {
   readonly morse: Morse = { alphabet: MORSE, send: (text) => this.sendMorse(text) };
 
   private readonly unit: Unit;
+  private readonly line: EngineLine;
   private readonly sender: TextSender;
   private readonly session: Session;
   private readonly transceiver: Transceiver;
@@ -56,9 +57,9 @@ export class Dspcom implements Device {
   private constructor(transport: Transport, context: OpenContext) {
     const parts = { settings: (): Store => settings, sender: () => this.sender };
     const unit = (this.unit = new Unit(transport, context, parts));
-    const session = (this.session = new Session(unit, transport));
+    const session = (this.session = new Session(unit, transport, () => this.transceiver.follow()));
     const transceiver = (this.transceiver = new Transceiver(unit, session));
-    const line = new EngineLine(unit, session);
+    const line = (this.line = new EngineLine(unit, session, transceiver));
     const writers = settingWriters(unit, session, line);
     this.status = unit.status;
     this.rxData = unit;
@@ -67,7 +68,7 @@ export class Dspcom implements Device {
     this.actions = new ActionRunner(
       () => ACTIONS,
       context.unlock,
-      actionHandlers(unit, session, transceiver),
+      actionHandlers(unit, session, line, transceiver),
     );
     this.link = new LinkControl(unit, session, line);
     this.packet = new PacketControl(unit, session, line);
@@ -104,6 +105,10 @@ export class Dspcom implements Device {
 
   private get inCw(): boolean {
     return this.settings.get('dataMode') === 'cw';
+  }
+
+  ascertain(): Promise<void> {
+    return this.line.ascertain();
   }
 
   stopTransmitting(): Promise<void> {

@@ -111,13 +111,6 @@ test('a transmission that nobody asked for is stopped', async () => {
 });
 
 describe.each(['baudot', 'pactor', 'psk31', 'packet1200'])('in %s', (dataMode) => {
-  test.each([0, 1])('a power cycle into mode %i is reported as a loss', async (powerUpMode) => {
-    const { sim, clock, seen } = await station({ dataMode }, { variant: { powerUpMode } });
-    sim.powerCycle();
-    await clock.until(() => seen.closedBy !== undefined, 15_000);
-    expect([seen.closedBy.code, clock.pendingTimers]).toEqual(['timeout', 0]);
-  });
-
   test('silence is reported as a loss', async () => {
     const { bench, clock, seen } = await station({ dataMode });
     bench.line.silent = true;

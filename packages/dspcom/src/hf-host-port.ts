@@ -31,6 +31,17 @@ export function lineFault(what: string): RigportError {
   return new RigportError('protocol', `${what} was damaged on the serial line: check the cable`);
 }
 
+/** The line has no checksum, so what can't be checked against anything is read until two answers agree. */
+export async function twiceAlike<Answer>(read: () => Promise<Answer>): Promise<Answer> {
+  let last = await read();
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+    const answer = await read();
+    if (answer === last) return answer;
+    last = answer;
+  }
+  throw lineFault('an answer');
+}
+
 /** Commands in HF host mode, repeated where a fault on the line allows it. */
 export class HfHostPort {
   constructor(

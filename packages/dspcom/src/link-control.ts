@@ -39,6 +39,9 @@ export class LinkControl implements Link {
       const remoteCall = linking.remoteCall(target);
       this.line.requireSettled();
       await session.requireIdle('a call');
+      await this.line.prepare();
+      // Preparing polls, and may have found a caller.
+      if (unit.link.active) await session.requireIdle('a call');
       signal.throwIfAborted();
       unit.transmitting = true;
       const answered = unit.link.calling(remoteCall);
@@ -60,6 +63,7 @@ export class LinkControl implements Link {
       const { engine } = session;
       if (enabled === this.state.listening) return;
       if (enabled) engine.linking?.requireOwnCall();
+      if (enabled && engine.linking) await this.line.prepare();
       // A call that has just been answered is a link like any other.
       if (engine.linking && !enabled) await engine.poll();
       unit.link.setListening(enabled);

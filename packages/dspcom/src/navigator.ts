@@ -27,12 +27,17 @@ const MAX_RESYNC_BYTES = 32;
 const MAX_HOPS = 8;
 const SWITCH_MS = 150;
 
+/** The task that meets it has done nothing that lasts, unless it had begun to transmit. */
+export class Restart extends RigportError {}
+
 /** Finds out which dialect the unit speaks, and gets it from any one to any other. */
 export class Navigator {
   /** `undefined` when it has to be found out. */
   dialect?: Dialect;
   /** Whether HF terminal mode shows prompts. They appear only in the manual's examples. */
   prompts = true;
+  /** The unit has restarted, or may have, and has not been given its settings again. */
+  restarted = false;
 
   constructor(private readonly wire: Wire) {}
 
@@ -53,8 +58,22 @@ export class Navigator {
   /** Gets back in step after a fault on the line. A unit that has changed its dialect has also lost its settings. */
   async resynchronise(): Promise<void> {
     const before = this.dialect;
-    this.dialect = await this.locate();
-    if (before && before !== this.dialect) throw restarted();
+    const found = await this.recognise();
+    this.dialect = found ?? (await this.dislodge());
+    if (before && before !== found) throw this.noteRestart();
+  }
+
+  noteRestart(): Restart {
+    this.restarted = true;
+    return new Restart('protocol', 'the DSPCOM has restarted, or left its mode by itself');
+  }
+
+  /** KISS ignores the probe, as a frame of an unknown kind. Returns what was received meanwhile. */
+  async makeSureOfKiss(): Promise<string> {
+    const heard = await this.wire.converse(PROBE, { answerMs: 0 });
+    if (heard === '' || heard.includes(LEAVE_KISS.charAt(0))) return heard;
+    this.dialect = undefined;
+    throw this.noteRestart();
   }
 
   /** From the firmware's terminal mode. False if it goes on answering commands. */
@@ -73,9 +92,17 @@ export class Navigator {
   }
 
   private async locate(): Promise<Dialect> {
+    return (await this.recognise()) ?? this.dislodge();
+  }
+
+  private async recognise(): Promise<Dialect | undefined> {
     // A probe may only have ended a half-typed command, so there is a second.
-    let found = (await this.flush()) ?? (await this.probe()) ?? (await this.probe());
-    found ??= await this.leaveUnseenTerminal();
+    return (await this.flush()) ?? (await this.probe()) ?? this.probe();
+  }
+
+  /** Gets the unit out of the dialects that answer no probe. */
+  private async dislodge(): Promise<Dialect> {
+    let found = await this.leaveUnseenTerminal();
     if (found) return found;
     await this.wire.converse(END_MESSAGE + LEAVE_KISS + RESTART_PAUSE, { answerMs: 0 });
     found = (await this.flush()) ?? (await this.probe()) ?? (await this.leaveUnseenTerminal());
@@ -143,10 +170,6 @@ function hop(from: Dialect, to: Destination, speed: PacketMode): [request: strin
     case 'kiss':
       return [LEAVE_KISS + RESTART_PAUSE, 'packet-terminal'];
   }
-}
-
-export function restarted(): RigportError {
-  return new RigportError('timeout', 'the DSPCOM has restarted, or left its mode by itself');
 }
 
 function stuck(dialect: Dialect, destination: Destination): RigportError {

@@ -18,13 +18,16 @@ export class PacketControl extends EventEmitter<{ frame: [frame: Uint8Array] }> 
   send(frame: Uint8Array): Promise<void> {
     const { session } = this;
     const copy = Uint8Array.from(frame);
+    const signal = session.untilStopped;
     const send = async () => {
       const { framing } = session.engine;
       if (!framing) throw new RigportError('rejected', 'frames need a packet data mode');
       this.line.requireSettled();
-      await framing.send(copy);
+      framing.requireSendable(copy);
+      await this.line.prepare();
+      await framing.send(copy, signal);
     };
-    return session.run(send, { signal: session.untilStopped });
+    return session.run(send, { signal });
   }
 
   /** KISS allows longer times than the firmware, whose longest then has to do. */

@@ -8,8 +8,10 @@ import {
   type Timer,
   type Transport,
 } from '@rigport/core';
+import { restoreSettings } from './controls/stock.js';
 import type { Engine } from './engines/engine.js';
 import { createEngine } from './engines/index.js';
+import { Restart } from './navigator.js';
 import type { Unit } from './unit.js';
 
 const HALT_ATTEMPTS = 3;
@@ -24,9 +26,11 @@ export class Session {
   private pollWaits = false;
   private closing?: Promise<void>;
 
+  /** @param whileIdle follows each poll that finds the unit off the air */
   constructor(
     private readonly unit: Unit,
     private readonly transport: Transport,
+    private readonly whileIdle: () => Promise<void>,
   ) {
     this.queue = new RequestQueue(unit.clock);
     this.engine = createEngine(unit, 'baudot', false);
@@ -46,7 +50,7 @@ export class Session {
   run<Result>(task: () => Promise<Result>, options?: RequestOptions): Promise<Result> {
     return this.queue.run(async () => {
       try {
-        return await task();
+        return await this.despiteRestart(task, options?.signal);
       } catch (thrown) {
         const error = toRigportError(thrown);
         if (isLoss(error)) this.end(error);
@@ -72,13 +76,14 @@ export class Session {
   /** Within a task: changes the data mode, or stays in the old one if the new one can't be had. */
   async switchTo(engine: Engine): Promise<void> {
     const before = this.engine;
+    await before.verify();
     await before.leave();
     this.engine = engine;
     try {
-      await engine.enter();
+      await this.enter();
     } catch (error) {
       this.engine = before;
-      if (!isLoss(error)) await before.enter();
+      if (!isLoss(error)) await this.enter();
       throw error;
     }
   }
@@ -111,29 +116,9 @@ export class Session {
     });
   }
 
-  /** Within a task: takes the unit off the air, fails what it was doing, and brings it back to its mode. */
-  async halt(reason: RigportError): Promise<void> {
-    const { unit } = this;
-    // A stop has discarded already, and text that was queued after it is to be sent.
-    if (reason.code !== 'cancelled') {
-      unit.log('warn', reason.message);
-      unit.sender.discard(reason);
-    }
-    for (let attempt = 1; ; attempt++) {
-      try {
-        await this.engine.silence();
-        unit.transmitting = false;
-        if (unit.link.active) unit.linkEnded(reason);
-        await this.engine.enter();
-        return;
-      } catch (thrown) {
-        const error = toRigportError(thrown);
-        if (!isLoss(error) && attempt < HALT_ATTEMPTS) continue;
-        const loss = isLoss(error) ? error : new RigportError('timeout', error.message);
-        this.end(loss);
-        throw loss;
-      }
-    }
+  /** Within a task, off the air: leaves the data mode for another task unless it speaks that dialect. */
+  async visit<Result>(dialect: 'hf-host' | 'hf-terminal', task: () => Promise<Result>): Promise<Result> {
+    return dialect === 'hf-host' && this.engine.dialect === dialect ? task() : this.leaveFor(dialect, task);
   }
 
   /** Leaves the unit in HF host mode with no mode selected, where it answers nobody. */
@@ -174,19 +159,77 @@ export class Session {
     void this.transport.close();
   }
 
+  /** Takes the unit off the air, fails what it was doing, and brings it back to its mode. */
+  private async halt(reason: RigportError): Promise<void> {
+    const { unit } = this;
+    // A stop has discarded already, and text that was queued after it is to be sent.
+    if (reason.code !== 'cancelled') {
+      unit.log('warn', reason.message);
+      unit.sender.discard(reason);
+    }
+    await this.startAfresh(reason);
+  }
+
+  private async startAfresh(reason: RigportError): Promise<void> {
+    const { unit } = this;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        await this.engine.silence();
+        unit.transmitting = false;
+        if (unit.link.active) unit.linkEnded(reason);
+        await this.enter();
+        return;
+      } catch (thrown) {
+        const error = toRigportError(thrown);
+        if (!isLoss(error) && attempt < HALT_ATTEMPTS) continue;
+        const loss = isLoss(error) ? error : new RigportError('timeout', error.message);
+        this.end(loss);
+        throw loss;
+      }
+    }
+  }
+
+  /** A restart of a unit that was off the air has lost nothing that can't be set again. */
+  private async despiteRestart<Result>(task: () => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+    const { unit } = this;
+    const wasOnAir = unit.transmitting;
+    try {
+      return await task();
+    } catch (error) {
+      if (!(error instanceof Restart) || wasOnAir || unit.transmitting) throw error;
+      unit.log('warn', `${error.message}: setting it up again`);
+      await this.startAfresh(error);
+      signal?.throwIfAborted();
+      return task();
+    }
+  }
+
+  private async enter(): Promise<void> {
+    if (this.unit.navigator.restarted) await restoreSettings(this.unit);
+    await this.engine.enter();
+  }
+
   private async away<Result>(
     what: string,
     dialect: 'hf-host' | 'hf-terminal',
     task: () => Promise<Result>,
   ): Promise<Result> {
     await this.requireIdle(what);
+    return this.leaveFor(dialect, task);
+  }
+
+  private async leaveFor<Result>(
+    dialect: 'hf-host' | 'hf-terminal',
+    task: () => Promise<Result>,
+  ): Promise<Result> {
     await this.engine.leave();
+    if (this.unit.navigator.restarted) await restoreSettings(this.unit);
     await this.unit.navigator.reach(dialect);
     const result = await task().catch(async (error: unknown) => {
-      if (!isLoss(error)) await this.engine.enter();
+      if (!isLoss(error)) await this.enter();
       throw error;
     });
-    await this.engine.enter();
+    await this.enter();
     this.unit.transmitting = false;
     return result;
   }
@@ -207,12 +250,16 @@ export class Session {
   private poll(): void {
     this.nextPoll = undefined;
     this.pollWaits = true;
-    const poll = () => {
+    const poll = async () => {
       this.pollWaits = false;
-      // A poll has no caller to refuse: whatever goes wrong in it leaves the unit's state in doubt.
-      return this.engine.poll().catch((error: unknown) => {
-        throw isLoss(error) ? error : new RigportError('protocol', toRigportError(error).message);
-      });
+      try {
+        await this.engine.poll();
+        if (!this.unit.transmitting && !this.unit.sender.busy) await this.whileIdle();
+      } catch (error) {
+        // A poll has no caller to refuse: whatever goes wrong in it leaves the unit's state in doubt.
+        if (isLoss(error) || error instanceof Restart) throw error;
+        throw new RigportError('protocol', toRigportError(error).message);
+      }
     };
     this.run(poll).catch(() => {
       this.pollWaits = false;

@@ -9,6 +9,7 @@ const OTHER_READINGS = {
   statusInHex: true,
   terminalEcho: false,
   echoesEarly: true,
+  echoesUnacknowledged: true,
   modeChangeEndsLink: false,
   readyNamesMode: false,
   reportsRemoteEnd: false,

@@ -1,16 +1,22 @@
 import { RigportError, sleep, type Alphabet, type TextLine } from '@rigport/core';
 import { toText } from './codec/bytes.js';
+import type { Transceiver } from './controls/transceiver.js';
 import type { Session } from './session.js';
 import type { Unit } from './unit.js';
+
+/** A key-up this soon after `ascertain` does not check again. */
+const ASCERTAINED_MS = 250;
 
 /** Gives the text sender whichever engine runs. */
 export class EngineLine implements TextLine {
   /** Text accepted now would be checked against one mode and sent in another. */
   modeChanges = 0;
+  private ascertainedAtMs = -Infinity;
 
   constructor(
     private readonly unit: Unit,
     private readonly session: Session,
+    private readonly transceiver: Transceiver,
   ) {}
 
   alphabet(): Alphabet | undefined {
@@ -40,6 +46,25 @@ export class EngineLine implements TextLine {
     if (this.unit.scanning) throw new RigportError('rejected', 'the scanner is running: stop-scan first');
   }
 
+  ascertain(): Promise<void> {
+    return this.session.run(async () => {
+      await this.prepare();
+      this.ascertainedAtMs = this.unit.clock.nowMs();
+    });
+  }
+
+  /** Within a task, before anything keys: makes sure that the unit and its radio hold what is reported. */
+  async prepare(): Promise<void> {
+    const { unit, session, transceiver } = this;
+    const isFresh = unit.clock.nowMs() - this.ascertainedAtMs < ASCERTAINED_MS;
+    this.ascertainedAtMs = -Infinity;
+    if (isFresh && !transceiver.displaced) return;
+    if (unit.link.state.listening) await session.engine.poll();
+    if (unit.transmitting) return;
+    await session.engine.verify();
+    await transceiver.align();
+  }
+
   windowBytes(): number {
     return this.session.engine.windowBytes;
   }
@@ -49,7 +74,11 @@ export class EngineLine implements TextLine {
   }
 
   key(signal: AbortSignal): Promise<void> {
-    return this.session.run(async () => this.session.engine.keying?.key(signal), { signal });
+    const key = async () => {
+      await this.prepare();
+      await this.session.engine.keying?.key(signal);
+    };
+    return this.session.run(key, { signal });
   }
 
   write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {

@@ -1,4 +1,5 @@
-import { RigportError } from '@rigport/core';
+import { RigportError, tolerating } from '@rigport/core';
+import { CAN } from './codec/bytes.js';
 import {
   commandFrame,
   dataFrame,
@@ -23,6 +24,11 @@ export class TncPort {
 
   async send(data: string, channel = UNCONNECTED_CHANNEL): Promise<void> {
     await this.exchange(dataFrame(channel, data), channel, 'a frame');
+  }
+
+  /** A frame that host mode refuses, and that erases itself in the terminal modes. */
+  async knock(): Promise<void> {
+    await this.command(CAN, CAN.charCodeAt(0)).catch(tolerating('rejected'));
   }
 
   /** Sets a number and reads it back, since the line has no checksum. */

@@ -17,9 +17,11 @@ import {
   hostString,
   modeCode,
   type Tones,
+  type UnitMode,
   type UnitStatus,
 } from './codec/hf-host.js';
 import { terminalCommand, type Menu } from './codec/hf-terminal.js';
+import { POLL_CHANNEL } from './codec/packet-host.js';
 import type { DspcomSettings, READINGS } from './description/settings.js';
 import { HfHostPort } from './hf-host-port.js';
 import { HfTerminalPort } from './hf-terminal-port.js';
@@ -58,6 +60,8 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
   /** The unit keeps tones for each mode. Those that the user chose go with them from mode to mode. */
   chosenTones: Partial<Tones> = {};
   scanning = false;
+  /** Where a power cycle leads; `undefined` when unknown. */
+  powerUpMode?: UnitMode;
 
   /** @param parts are made later, since they need the unit in turn */
   constructor(
@@ -95,9 +99,23 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
     if (data) this.emit('data', toBytes(data));
   }
 
+  /** A link that leaves data unacknowledged has failed, however politely the other station ended it. */
   linkEnded(failure?: RigportError): void {
-    this.sender.discard(failure ?? new RigportError('cancelled', 'the other station ended the link'));
-    this.link.end(failure);
+    const { pendingBytes } = this.sender;
+    const ended = 'the other station ended the link';
+    const loss = pendingBytes > 0 ? `${ended} with ${pendingBytes} bytes unacknowledged` : undefined;
+    this.sender.discard(failure ?? new RigportError('cancelled', ended));
+    this.link.end(failure ?? (loss ? new RigportError('rejected', loss) : undefined));
+  }
+
+  /** After a power cycle into the Morse keyboard, even the `G` of a poll would be sent. */
+  get mayStartInMorse(): boolean {
+    return (this.powerUpMode ?? 'cw') === 'cw';
+  }
+
+  /** Before data, which terminal mode would take for commands. */
+  async makeSureOfPacketHost(): Promise<void> {
+    await (this.mayStartInMorse ? this.tnc.knock() : this.tnc.command('G', POLL_CHANNEL));
   }
 
   /** Gives the HF side its call sign and selcal, or their aliases. */

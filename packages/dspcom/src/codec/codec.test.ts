@@ -95,8 +95,9 @@ describe('the packet firmware', () => {
     expect(tnc.commandFrame(0, 'JHOST0')).toBe('\x00\x01\x05JHOST0');
     expect(tnc.commandFrame(255, 'G')).toBe(hex('FF 01 00 47'));
     expect(tnc.waitingChannels(tnc.parseTncReply(hex('FF 01 01 02 00')).body)).toEqual([0, 1]);
-    expect([tnc.outstandingFrames('1 1 2 1 0 4'), tnc.outstandingFrames('1 0 0 0 0 0')]).toEqual([
+    expect(['0 1 2 1 0 4', '1 0 0 0 0 4', '0 0 0 0 0 0'].map(tnc.outstandingFrames)).toEqual([
       3,
+      undefined,
       undefined,
     ]);
     expect(tnc.parseLinkStatus('(1) LINK FAILURE with N1AAA via DIGI')).toEqual({

@@ -3,8 +3,10 @@ import { toText } from './bytes.js';
 
 export const DISC = 0x43;
 export const UA = 0x63;
+export const DM = 0x0f;
+export const SABM = 0x2f;
 
-const UNNUMBERED = new Map(Object.entries({ UI, UA, DISC, DM: 0x0f, SABM: 0x2f }));
+const UNNUMBERED = new Map(Object.entries({ UI, UA, DISC, DM, SABM }));
 const SUPERVISORY = ['RR', 'RNR', 'REJ'];
 const FRMR = 0x87;
 const HEADER =

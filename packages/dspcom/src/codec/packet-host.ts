@@ -53,9 +53,12 @@ export const waitingChannels = (body: string): number[] => Array.from(body, (one
 
 const FIRST_CONNECTED_STATE = 4;
 
-/** The answer to `L`: how many frames are not acknowledged yet. `undefined` without a link, when the counts mean nothing. */
+/**
+ * The answer to `L`: how many frames are not acknowledged yet. `undefined` without a link, and while a link status
+ * waits to be fetched: after a reset, or on the next caller's link, the counts say nothing of our frames.
+ */
 export function outstandingFrames(body: string): number | undefined {
-  const match = /^\d+ \d+ (\d+) (\d+) \d+ (\d+)$/.exec(body.trim());
+  const match = /^0 \d+ (\d+) (\d+) \d+ (\d+)$/.exec(body.trim());
   return match && Number(match[3]) >= FIRST_CONNECTED_STATE ? Number(match[1]) + Number(match[2]) : undefined;
 }
 

@@ -4,13 +4,13 @@ import { hostString, modeCode, UNIT_MODES } from '../codec/hf-host.js';
 import { terminalCommand } from '../codec/hf-terminal.js';
 import { MAX_FRAME_BYTES } from '../codec/packet-host.js';
 import { ACTIONS } from '../description/actions.js';
-import type { SettingName } from '../description/settings.js';
+import { PACKET_PARAMETERS } from '../engines/packet-parameters.js';
 import type { Session } from '../session.js';
+import type { EngineLine } from '../text-line.js';
 import type { Unit } from '../unit.js';
-import { learnControlCharacters, takeStock } from './host-settings.js';
 import { Mailbox } from './mailbox.js';
+import { learnControlCharacters, learnSettings, mendHostSettings, takeStock } from './stock.js';
 import type { Transceiver } from './transceiver.js';
-import { TERMINAL_SETTINGS } from './writers.js';
 
 export type DspcomActions = ActionHandlers<typeof ACTIONS>;
 
@@ -26,7 +26,12 @@ function clockTime(iso: string): string {
   return iso.replace(/^\d\d(\d\d)-(\d\d)-(\d\d)T/, '$3.$2.$1 ');
 }
 
-export function actionHandlers(unit: Unit, session: Session, transceiver: Transceiver): DspcomActions {
+export function actionHandlers(
+  unit: Unit,
+  session: Session,
+  line: EngineLine,
+  transceiver: Transceiver,
+): DspcomActions {
   const { host, terminal, navigator } = unit;
   const mailbox = new Mailbox(unit, session);
   const tell = (what: string, name: string, argument?: string) =>
@@ -42,7 +47,6 @@ export function actionHandlers(unit: Unit, session: Session, transceiver: Transc
   ) =>
     session.detour(what, dialect, async () => {
       await task();
-      for (const name of Object.keys(TERMINAL_SETTINGS)) unit.settings.learn(name as SettingName, undefined);
       await takeStock(unit);
     });
   const restartBy = (name: string) => async () => {
@@ -79,6 +83,7 @@ export function actionHandlers(unit: Unit, session: Session, transceiver: Transc
     reload: () => replacingSettings('reload', 'hf-terminal', () => terminal.sayIn('K', 'RELOAD')),
     save: () =>
       session.detour('save', 'hf-host', async () => {
+        await mendHostSettings(unit);
         await unit.identify('itself');
         await host.ask('eep', 'ack', { answerMs: EEPROM_MS });
       }),
@@ -90,6 +95,7 @@ export function actionHandlers(unit: Unit, session: Session, transceiver: Transc
       }),
     'set-power-up-mode'(mode) {
       const number = UNIT_MODES.indexOf(mode);
+      unit.powerUpMode = undefined;
       if (number > UNIT_MODES.indexOf('voice')) return setInKeyMenu('set-power-up-mode', 'SSTBY', number);
       const holds = async () => (await host.ask('mes', 1)) === modeCode(mode);
       return session.inHostMode('set-power-up-mode', () => host.setVerified('mes', modeCode(mode), holds));
@@ -126,16 +132,25 @@ export function actionHandlers(unit: Unit, session: Session, transceiver: Transc
       });
     },
     'terminal-command'(menu, ...words) {
+      const signal = session.untilStopped;
       const run = async () => {
+        signal.throwIfAborted();
         unit.transmitting = true;
         const answer = await terminal.sayIn(menu, words.join(' '));
         navigator.dialect = undefined;
         await unit.silenceHf();
+        await learnSettings(unit);
         return answer;
       };
-      return session.detour('terminal-command', 'hf-terminal', run, { signal: session.untilStopped });
+      const visit = async () => {
+        await session.requireIdle('terminal-command');
+        await line.prepare();
+        return session.visit('hf-terminal', run);
+      };
+      return session.run(visit, { signal });
     },
     'packet-command'(...words) {
+      const signal = session.untilStopped;
       const run = async () => {
         const command = words.join(' ');
         if (session.engine.dialect !== 'packet-host') {
@@ -144,11 +159,14 @@ export function actionHandlers(unit: Unit, session: Session, transceiver: Transc
         if (command.length > MAX_FRAME_BYTES) {
           throw new RigportError('invalid-argument', `a command has at most ${MAX_FRAME_BYTES} characters`);
         }
+        await line.prepare();
+        signal.throwIfAborted();
         const { body } = await unit.tnc.command(command);
+        for (const { setting } of PACKET_PARAMETERS) unit.settings.learn(setting, undefined);
         await session.engine.refresh();
         return body;
       };
-      return session.run(run, { signal: session.untilStopped });
+      return session.run(run, { signal });
     },
   };
 }

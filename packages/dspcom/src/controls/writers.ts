@@ -1,29 +1,14 @@
 import { dataKind, type SettingWriters, type Value } from '@rigport/core';
-import { SETTINGS, type DspcomMode, type DspcomSettings, type SettingName } from '../description/settings.js';
+import type { DspcomMode, DspcomSettings, SettingName } from '../description/settings.js';
 import { createEngine } from '../engines/index.js';
 import { PACKET_PARAMETERS } from '../engines/packet-parameters.js';
 import type { Session } from '../session.js';
 import type { EngineLine } from '../text-line.js';
 import type { Unit } from '../unit.js';
-import { HOST_SETTINGS, TRANSCEIVER_TYPES, type HostSettingName } from './host-settings.js';
+import { HOST_SETTINGS, type HostSettingName } from './host-settings.js';
+import { SG2000, TERMINAL_SETTINGS } from './terminal-settings.js';
 
 type Writer = (value: Value) => Promise<void>;
-
-const asDigit = (value: Value) => String(Number(value));
-
-/** The K menu's settings that host mode lacks: each one's spellings, and how its value is written. */
-export const TERMINAL_SETTINGS = {
-  cwId: [['CWID'], asDigit],
-  idleDisconnect: [['ENIDLEDISC'], asDigit],
-  idleSeconds: [['IDLETIME'], String],
-  icomAddress: [['ICOMADR'], String],
-  faxEightBit: [['JVFAX8', 'JVFX8'], asDigit],
-  wruCharacter: [['WRUCHAR'], String],
-  packet9600FilterHz: [
-    ['PR96TXFI'],
-    (hz) => String(SETTINGS.packet9600FilterHz.enum.findIndex((one) => one === hz)),
-  ],
-} satisfies Partial<Record<SettingName, [string[], (value: Value) => string]>>;
 
 function forEach<Name extends string>(names: readonly Name[], writer: (name: Name) => Writer) {
   return Object.fromEntries(names.map((name) => [name, writer(name)])) as Record<Name, Writer>;
@@ -39,11 +24,18 @@ export function settingWriters(
   const mode = () => unit.settings.get('dataMode') ?? 'baudot';
   const inPacketMode = () => dataKind(mode()) === 'packet';
 
+  // These two learn the value at once: the way back to the data mode sets whatever differs from the store.
   const inHostMode = (name: HostSettingName) => (value: Value) =>
-    session.inHostMode(name, () => HOST_SETTINGS[name].write(unit.host, value));
+    session.inHostMode(name, async () => {
+      await HOST_SETTINGS[name].write(unit.host, value);
+      unit.settings.learn(name, value as never);
+    });
 
-  const inTerminalMode = (name: SettingName, spellings: readonly string[], value: string) =>
-    session.detour(name, 'hf-terminal', () => unit.terminal.set(spellings, value));
+  const inTerminalMode = (name: SettingName, value: Value, spellings: readonly string[], text: string) =>
+    session.detour(name, 'hf-terminal', async () => {
+      await unit.terminal.set(spellings, text);
+      unit.settings.learn(name, value as never);
+    });
 
   /** Within a task: the engine reads the value from the store, so it goes there first, and back if it is refused. */
   async function refreshWith(name: SettingName, value: Value): Promise<void> {
@@ -97,7 +89,7 @@ export function settingWriters(
     ...forEach(keysOf(HOST_SETTINGS), inHostMode),
     ...forEach(keysOf(TERMINAL_SETTINGS), (name) => (value) => {
       const [spellings, encode] = TERMINAL_SETTINGS[name];
-      return inTerminalMode(name, spellings, encode(value));
+      return inTerminalMode(name, value, spellings, encode(value));
     }),
     ...forEach(['mycall', 'selcal', 'dualStandby', 'cwPaddle', 'voiceFilter'], throughEngine),
     ...forEach(
@@ -110,9 +102,8 @@ export function settingWriters(
     markHz: tone('markHz'),
     spaceHz: tone('spaceHz'),
     async transceiver(type) {
-      const number = String(TRANSCEIVER_TYPES.indexOf(type));
       await (type === 'sg2000'
-        ? inTerminalMode('transceiver', ['TRANSCEIVER'], number)
+        ? inTerminalMode('transceiver', type, ...SG2000)
         : inHostMode('transceiver')(type));
       unit.status.report({ tuning: undefined });
     },

@@ -24,7 +24,8 @@ export interface Linking {
 
 export interface Framing {
   /** Throws if the frame can't be sent as it is. */
-  send(frame: Uint8Array): Promise<void>;
+  requireSendable(frame: Uint8Array): void;
+  send(frame: Uint8Array, signal: AbortSignal): Promise<void>;
 }
 
 /** What runs the unit in one data mode. The session calls it one task at a time. */
@@ -45,6 +46,8 @@ export interface Engine {
   leave(): Promise<void>;
   /** Applies the settings that depend on the mode, and whether to answer calls. */
   refresh(): Promise<void>;
+  /** Off the air: throws if the unit has restarted. */
+  verify(): Promise<void>;
   poll(): Promise<void>;
   write(data: string, signal: AbortSignal): Promise<void>;
   /** Takes the unit off the air whatever it is doing, and resolves when that is confirmed. `enter` follows. */

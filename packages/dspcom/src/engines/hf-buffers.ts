@@ -1,5 +1,5 @@
 import { RigportError } from '@rigport/core';
-import { toText } from '../codec/bytes.js';
+import { ESC, toText } from '../codec/bytes.js';
 import type { Unit } from '../unit.js';
 
 /** Of one `bi`, so that a stop need not wait for a whole window. */
@@ -9,23 +9,44 @@ const MAX_WINDOW_BYTES = 192;
 /** Ends a drain even if a faulty unit never counts down. */
 const MAX_DRAIN_CHUNKS = 1024;
 
+/**
+ * If the head of a `bi` is lost, an ESC in its count or data begins a command. With nothing but the closing CR behind
+ * it, that command is empty.
+ */
+function chunkLength(data: string): number {
+  const length = Math.min(CHUNK_BYTES, data.indexOf(ESC) + 1 || data.length);
+  return length === ESC.charCodeAt(0) ? length - 1 : length;
+}
+
 /** The transmit, echo and receive buffers of HF host mode. */
 export class HfBuffers {
   windowBytes = CHUNK_BYTES;
   lastReceivedMs = -Infinity;
+  /** The most that the other station may lack of what has been echoed: on a link, one block. */
+  blockBytes = 0;
+  /** Echoed, and not yet reported as sent. */
+  unprovenBytes = 0;
 
-  constructor(private readonly unit: Unit) {}
+  /** @param requireMode throws if the unit has restarted, when it would take data for commands */
+  constructor(
+    private readonly unit: Unit,
+    private readonly requireMode: () => Promise<unknown>,
+  ) {}
 
   /** With the transmit buffer empty: forgets old echoes, and measures the room. */
   async reset(): Promise<void> {
+    this.unprovenBytes = 0;
     await this.drain('gf', 'gb', () => undefined);
     this.windowBytes = Math.max(1, Math.min(MAX_WINDOW_BYTES, await this.unit.host.count('bt')));
   }
 
   async write(data: string, signal: AbortSignal): Promise<void> {
-    for (let start = 0; start < data.length; start += CHUNK_BYTES) {
+    for (let rest = data; rest !== '';) {
+      const length = chunkLength(rest);
+      await this.requireMode();
       signal.throwIfAborted();
-      await this.unit.host.put(data.slice(start, start + CHUNK_BYTES));
+      await this.unit.host.put(rest.slice(0, length));
+      rest = rest.slice(length);
     }
   }
 
@@ -49,6 +70,12 @@ export class HfBuffers {
     return this.drain('gf', 'gb', (echo) => this.confirm(echo));
   }
 
+  /** All that has been echoed has reached the other station. */
+  prove(): void {
+    this.unit.sender.confirm(this.unprovenBytes);
+    this.unprovenBytes = 0;
+  }
+
   /** The unit may send text of its own, which is echoed like ours. */
   private get addsText(): boolean {
     const { link, settings } = this.unit;
@@ -59,17 +86,23 @@ export class HfBuffers {
 
   private confirm(echo: string): boolean {
     const { sender } = this.unit;
-    const expected = toText(sender.inFlight);
+    const expected = toText(sender.inFlight.subarray(this.unprovenBytes));
     let matched = 0;
     for (const character of echo) {
       if (character === expected[matched]) matched++;
       else if (matched < expected.length && !this.addsText && (character >= ' ' || !sender.alphabet)) {
-        sender.confirm(matched);
+        this.advance(matched);
         throw new RigportError('protocol', 'the DSPCOM echoed other data than it was given: check the cable');
       }
     }
-    sender.confirm(matched);
+    this.advance(matched);
     return matched > 0;
+  }
+
+  private advance(echoedBytes: number): void {
+    const unreported = this.unprovenBytes + echoedBytes;
+    this.unprovenBytes = Math.min(unreported, this.blockBytes);
+    this.unit.sender.confirm(unreported - this.unprovenBytes);
   }
 
   private deliver(data: string): void {

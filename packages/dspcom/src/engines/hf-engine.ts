@@ -1,7 +1,7 @@
 import { RigportError, type Alphabet } from '@rigport/core';
-import { decodeTones, encodeTones, hostString, type UnitStatus } from '../codec/hf-host.js';
-import { lineFault } from '../hf-host-port.js';
-import { restarted } from '../navigator.js';
+import { decodeTones, encodeTones, hostString, type Tones, type UnitStatus } from '../codec/hf-host.js';
+import { mendHostSettings } from '../controls/stock.js';
+import { lineFault, twiceAlike } from '../hf-host-port.js';
 import type { Unit } from '../unit.js';
 import { BUSY_POLL_MS, type Engine } from './engine.js';
 import { HfBuffers } from './hf-buffers.js';
@@ -18,14 +18,16 @@ export abstract class HfEngine implements Engine {
   abstract readonly alphabet: Alphabet | undefined;
 
   protected readonly buffers: HfBuffers;
-  /** The status names a mode, so that it naming none would mean a restart. */
-  private modeShows = false;
+  /** The kind of mode that the status named when it was selected, if any. Another would mean a restart. */
+  private shownKind?: string;
+  /** The tones in the store are this mode's. */
+  private tonesShown = false;
 
   constructor(
     protected readonly unit: Unit,
     private readonly hasTones: boolean,
   ) {
-    this.buffers = new HfBuffers(unit);
+    this.buffers = new HfBuffers(unit, () => this.requireMode());
   }
 
   get pollMs(): number {
@@ -43,6 +45,7 @@ export abstract class HfEngine implements Engine {
     await this.unit.silenceHf();
     await this.unit.host.tell('sc');
     await this.buffers.reset();
+    this.shownKind = undefined;
     await this.refresh();
   }
 
@@ -53,9 +56,17 @@ export abstract class HfEngine implements Engine {
   }
 
   async refresh(): Promise<void> {
+    // Selecting the mode wipes out the sign of a restart into host mode. Without it, only the settings can tell.
+    const isProven = this.shownKind !== undefined && this.shownKind === kindOf(await this.unit.host.status());
     await this.select();
     if (this.hasTones) await this.applyTones();
-    this.modeShows = (await this.unit.host.status()).mode !== 'ready';
+    this.shownKind = kindOf(await this.unit.host.status());
+    if (!isProven) await this.checkSettings();
+  }
+
+  async verify(): Promise<void> {
+    await this.requireMode();
+    if (!this.shownKind) await this.refresh();
   }
 
   abstract poll(): Promise<void>;
@@ -73,11 +84,8 @@ export abstract class HfEngine implements Engine {
 
   /** The status, with its fault cleared in the unit. */
   protected async status(): Promise<UnitStatus> {
-    const { host, log, link } = this.unit;
-    const status = await host.status();
-    if (this.modeShows && status.mode === 'ready' && !link.active) {
-      if ((await host.status()).mode === 'ready') throw restarted();
-    }
+    const { host, log } = this.unit;
+    const status = await this.requireMode();
     if (!status.fault) return status;
     await host.tell('sc');
     if (status.fault.topic !== 'link') {
@@ -86,14 +94,29 @@ export abstract class HfEngine implements Engine {
     return status;
   }
 
+  protected async checkSettings(): Promise<void> {
+    if (await mendHostSettings(this.unit)) throw this.unit.navigator.noteRestart();
+  }
+
+  /** The status, as the unit has it. */
+  private async requireMode(): Promise<UnitStatus> {
+    const { host, link, navigator } = this.unit;
+    const status = await host.status();
+    if (!this.shownKind || kindOf(status) === this.shownKind || link.active) return status;
+    const again = await host.status();
+    if (kindOf(again) !== this.shownKind) throw navigator.noteRestart();
+    return again;
+  }
+
   private async applyTones(): Promise<void> {
     const { host, settings, chosenTones } = this.unit;
-    const read = async () => decodeTones(await host.ask('fd', 'string'));
-    const held = (await read()) ?? (await read());
+    const read = async () => decodeTones(await twiceAlike(() => host.ask('fd', 'string')));
+    const held = await read();
     if (!held) throw lineFault('"fd"');
+    const shown = (name: keyof Tones) => (this.tonesShown ? settings.get(name) : undefined) ?? held[name];
     // A mark tone alone moves the pair.
-    const markHz = chosenTones.markHz ?? held.markHz;
-    const tones = { markHz, spaceHz: chosenTones.spaceHz ?? markHz + held.spaceHz - held.markHz };
+    const markHz = chosenTones.markHz ?? shown('markHz');
+    const tones = { markHz, spaceHz: chosenTones.spaceHz ?? markHz + shown('spaceHz') - shown('markHz') };
     const wanted = encodeTones(tones);
     const shiftHz = Math.abs(tones.spaceHz - markHz);
     if (wanted !== encodeTones(held)) {
@@ -112,7 +135,15 @@ export abstract class HfEngine implements Engine {
     }
     settings.learn('markHz', tones.markHz);
     settings.learn('spaceHz', tones.spaceHz);
+    this.tonesShown = true;
   }
+}
+
+/** Within a kind, the mode changes as the unit sends, receives and links. */
+function kindOf({ mode }: UnitStatus): 'rtty' | 'cw' | 'amtor or pactor' | undefined {
+  if (mode === 'ready' || mode === 'unknown') return undefined;
+  if (mode === 'rtty') return mode;
+  return mode.startsWith('cw') ? 'cw' : 'amtor or pactor';
 }
 
 export function strayTransmission(): RigportError {

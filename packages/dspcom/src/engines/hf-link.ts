@@ -18,6 +18,9 @@ const BREAK_IN_MS = { idle: 400, unsure: 6000 };
 const UNLINKED: readonly LinkActivity[] = ['none', 'standby', 'calling', 'unknown'];
 /** How long a call may show neither as running nor as failed. */
 const CALL_GRACE_MS = 3000;
+/** The echo may come before the acknowledgement. PACTOR's 160 bits hold most in Huffman's shortest code. */
+const BLOCK_BYTES = { amtor: 3, pactor: 80 };
+const TROUBLED: readonly LinkActivity[] = ['error', 'request', 'memory-arq', 'rephasing'];
 const TARGETS = {
   amtor: { pattern: /^[A-Z]{4}$/, form: 'a selcal of 4 letters' },
   pactor: { pattern: /^[A-Z0-9/-]{3,8}$/, form: 'a call sign of 3 to 8 characters' },
@@ -54,6 +57,10 @@ export class HfLinkEngine extends HfEngine implements Linking {
 
   override get pollMs(): number {
     return Math.min(super.pollMs, this.unit.link.state.listening ? LISTENING_POLL_MS : Infinity);
+  }
+
+  override get windowBytes(): number {
+    return super.windowBytes + this.buffers.unprovenBytes;
   }
 
   requireOwnCall(): void {
@@ -97,11 +104,16 @@ export class HfLinkEngine extends HfEngine implements Linking {
       await this.begin(status);
     }
 
-    if (fault || !status.linked)
-      return this.finish(fault?.number === ENDED_BY_OTHER_STATION ? undefined : fault?.error);
+    if (fault) return this.finish(fault.number === ENDED_BY_OTHER_STATION ? undefined : fault.error);
+    if (!status.linked) return this.finishWithoutFault(status);
     await this.buffers.receive(waitingBytes);
-    if (await this.buffers.followEcho()) this.owesTurn = true;
-    else await this.takeTurns(status.sending, activity);
+    if (await this.buffers.followEcho()) {
+      this.owesTurn = true;
+      return;
+    }
+    // Neither idle blocks nor a change of direction come before the last block is acknowledged.
+    if (activity === 'idle' || (!status.sending && !TROUBLED.includes(activity))) this.buffers.prove();
+    await this.takeTurns(status.sending, activity);
   }
 
   protected async select(): Promise<void> {
@@ -128,6 +140,7 @@ export class HfLinkEngine extends HfEngine implements Linking {
     const incoming = !unit.link.active;
     unit.transmitting = true;
     this.answeredIn = mode === 'amtor' ? mode : mode.startsWith('pactor') ? 'pactor' : undefined;
+    this.buffers.blockBytes = BLOCK_BYTES[this.answeredIn ?? this.mode];
     this.owesTurn = !incoming;
     this.endAsked = false;
     this.lastTurnMs = unit.clock.nowMs();
@@ -140,24 +153,35 @@ export class HfLinkEngine extends HfEngine implements Linking {
   private async takeTurns(sending: boolean, activity: LinkActivity): Promise<void> {
     const { host, link, sender, clock } = this.unit;
     const ending = link.state.phase === 'disconnecting';
+    const hasData = sender.pendingBytes > this.buffers.unprovenBytes;
     if (this.endAsked) return;
     if (sending) {
       this.lastTurnMs = clock.nowMs();
-      if (sender.pendingBytes > 0 || !(ending || this.owesTurn)) return;
+      if (hasData || !(ending || this.owesTurn)) return;
       this.owesTurn = false;
       this.endAsked = ending;
       return host.tell(ending ? 'zd' : 'zc');
     }
     const silenceMs = clock.nowMs() - Math.max(this.lastTurnMs, this.buffers.lastReceivedMs);
-    if (sender.pendingBytes === 0 && !ending) return;
+    if (!hasData && !ending) return;
     if (silenceMs < (activity === 'idle' ? BREAK_IN_MS.idle : BREAK_IN_MS.unsure)) return;
     this.lastTurnMs = clock.nowMs();
     await host.tell('zk');
   }
 
-  private async finish(failure: RigportError | undefined): Promise<void> {
+  /** A restart into host mode looks much like a link that has ended in good order, and so does a damaged status. */
+  private async finishWithoutFault({ mode }: UnitStatus): Promise<void> {
+    const { linked, fault } = await this.unit.host.status();
+    if (linked || fault?.topic === 'link') return;
+    if (mode === 'ready') await this.checkSettings();
+    await this.finish(undefined, mode !== 'ready' || this.endAsked);
+  }
+
+  private async finish(failure: RigportError | undefined, inGoodOrder = !failure): Promise<void> {
     const { unit } = this;
     await this.buffers.followEchoToEnd();
+    if (inGoodOrder) this.buffers.prove();
+    this.buffers.unprovenBytes = 0;
     await this.buffers.receiveAll();
     if (unit.sender.inFlight.length > 0) await unit.host.tell('bc');
     // After a link the unit may be in standby whether we want that or not. If we do, the next caller may be there already.

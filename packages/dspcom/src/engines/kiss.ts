@@ -47,12 +47,21 @@ export class KissEngine implements Engine, Framing {
     await this.refresh();
   }
 
-  leave(): Promise<void> {
+  /** Leaving KISS restarts the firmware, which empties its queue, and perhaps the whole unit. */
+  async leave(): Promise<void> {
+    const { navigator } = this.unit;
     this.decoder = undefined;
-    return Promise.resolve();
+    this.departuresMs = [];
+    navigator.restarted = true;
+    await navigator.reach('packet-terminal', this.mode);
+  }
+
+  async verify(): Promise<void> {
+    this.unasked(await this.unit.navigator.makeSureOfKiss());
   }
 
   async refresh(): Promise<void> {
+    await this.verify();
     for (const { kiss, value } of knownParameters(this.unit.settings)) {
       if (kiss) await this.unit.wire.write(toText(kissFrame(KISS_COMMANDS[kiss], Uint8Array.of(value))));
     }
@@ -64,13 +73,18 @@ export class KissEngine implements Engine, Framing {
     }
   }
 
-  async send(frame: Uint8Array): Promise<void> {
+  requireSendable(frame: Uint8Array): void {
     if (frame.length === 0 || frame.length > MAX_FRAME_BYTES) {
       throw new RigportError(
         'invalid-argument',
         `a frame has 1 to ${MAX_FRAME_BYTES} bytes, not ${frame.length}`,
       );
     }
+  }
+
+  async send(frame: Uint8Array, signal: AbortSignal): Promise<void> {
+    if (this.unit.transmitting) await this.verify();
+    signal.throwIfAborted();
     const framed = toText(kissFrame(KISS_COMMANDS.data, frame));
     const airMs = ((frame.length + OVERHEAD_BYTES) * BITS_PER_BYTE * 1000) / PACKET_SPEEDS[this.mode];
     const { unit, departuresMs } = this;
@@ -94,10 +108,7 @@ export class KissEngine implements Engine, Framing {
     return Promise.resolve();
   }
 
-  /** Leaving KISS restarts the firmware, which empties its queue. */
-  async silence(): Promise<void> {
-    this.decoder = undefined;
-    this.departuresMs = [];
-    await this.unit.navigator.reach('packet-terminal', this.mode);
+  silence(): Promise<void> {
+    return this.leave();
   }
 }

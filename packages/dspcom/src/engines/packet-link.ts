@@ -1,10 +1,10 @@
 import { RigportError } from '@rigport/core';
-import { isPacketCall, MAX_DIGIPEATERS, POLL_FINAL, type Ax25Frame } from '../codec/ax25.js';
-import { DISC, UA } from '../codec/monitor.js';
+import { isPacketCall, MAX_DIGIPEATERS, type Ax25Frame } from '../codec/ax25.js';
 import { MAX_FRAME_BYTES, outstandingFrames, parseLinkStatus, type LinkEvent } from '../codec/packet-host.js';
 import { lineFault } from '../hf-host-port.js';
 import type { Unit } from '../unit.js';
 import type { Linking } from './engine.js';
+import { OverheardLink } from './overheard-link.js';
 
 export const LINK_CHANNEL = 1;
 /** How long the TNC may take to answer the other station's DISC before its PTT is disabled. */
@@ -23,9 +23,7 @@ export class PacketLink implements Linking {
   /** The length of each frame written and not yet acknowledged. */
   private inFlight: number[] = [];
   private confirmedFrames = 0;
-  /** Counted from the other station's N(R), since the firmware forgets its own counts when the link ends. */
-  private overheardAcks = 0;
-  private owesFarewell = false;
+  private overheard = new OverheardLink();
   private endAsked = false;
   private ended?: { readonly atMs: number; readonly failure?: RigportError };
 
@@ -54,54 +52,64 @@ export class PacketLink implements Linking {
 
   async call(target: string): Promise<void> {
     await this.channels.applyAccess();
-    await this.unit.tnc.command(`C ${route(target).join(' ')}`, LINK_CHANNEL);
+    const { kind } = await this.unit.tnc.command(`C ${route(target).join(' ')}`, LINK_CHANNEL);
+    if (kind !== 'done') throw lineFault('the call');
   }
 
   async write(data: string, signal: AbortSignal): Promise<void> {
+    // The channel may be the next caller's already.
+    if (this.ended) return;
     for (let start = 0; start < data.length; start += MAX_FRAME_BYTES) {
       const frame = data.slice(start, start + MAX_FRAME_BYTES);
+      await this.unit.makeSureOfPacketHost();
       signal.throwIfAborted();
       await this.unit.tnc.send(frame, LINK_CHANNEL);
       this.inFlight.push(frame.length);
     }
   }
 
-  overhear({ source, destination, control }: Ax25Frame): void {
+  overhear(frame: Ax25Frame): void {
     const { link, settings } = this.unit;
-    const mycall = settings.get('mycall');
-    const type = control & ~POLL_FINAL;
-    if (source.call === mycall && type === UA) this.owesFarewell = false;
-    if (!link.active || source.call !== link.state.remoteCall || destination.call !== mycall) return;
-    if (type === DISC) this.owesFarewell = true;
-    const isNumbered = (control & 3) !== 3;
-    if (isNumbered) this.overheardAcks += ((control >> 5) - this.overheardAcks) & 7;
+    const between = (from?: string, to?: string) =>
+      frame.source.call === from && frame.destination.call === to;
+    const [mycall, { remoteCall }] = [settings.get('mycall'), link.state];
+    if (between(mycall, remoteCall)) this.overheard.fromUs(frame);
+    else if (between(remoteCall, mycall)) this.overheard.fromPeer(frame);
   }
 
   async poll(hasNews: boolean): Promise<void> {
     const { unit } = this;
     if (hasNews && !this.ended) await this.followStatus();
     if (this.ended) {
-      if (this.owesFarewell && unit.clock.nowMs() - this.ended.atMs < FAREWELL_MS) return;
+      if (this.overheard.owesFarewell && unit.clock.nowMs() - this.ended.atMs < FAREWELL_MS) return;
       const { failure } = this.ended;
       this.forget();
       return unit.linkEnded(failure);
     }
     if (!unit.link.linked) return;
     if (hasNews) await this.receive(MAX_FRAMES_PER_POLL);
-    if (this.inFlight.length > 0) {
-      const outstanding = outstandingFrames((await unit.tnc.command('L', LINK_CHANNEL)).body);
-      if (outstanding !== undefined) this.confirm(this.inFlight.length - outstanding);
-    }
+    // The firmware does not report a reset that comes before the other station's first data.
+    if (this.overheard.wasReset) throw linkReset();
+    const acknowledged = await this.acknowledgedFrames();
+    // Asked twice, since the line has no checksum.
+    if (acknowledged > 0) this.confirm(Math.min(acknowledged, await this.acknowledgedFrames()));
     if (unit.link.state.phase !== 'disconnecting' || unit.sender.pendingBytes > 0 || this.endAsked) return;
-    this.endAsked = true;
-    await unit.tnc.command('D', LINK_CHANNEL);
+    // Any other answer is to a damaged command, or from a link that has just ended.
+    this.endAsked = (await unit.tnc.command('D', LINK_CHANNEL)).kind === 'done';
   }
 
   forget(): void {
     this.inFlight = [];
-    this.confirmedFrames = this.overheardAcks = 0;
-    this.owesFarewell = this.endAsked = false;
+    this.confirmedFrames = 0;
+    this.overheard = new OverheardLink();
+    this.endAsked = false;
     this.ended = undefined;
+  }
+
+  private async acknowledgedFrames(): Promise<number> {
+    if (this.inFlight.length === 0) return 0;
+    const outstanding = outstandingFrames((await this.unit.tnc.command('L', LINK_CHANNEL)).body);
+    return outstanding === undefined ? 0 : this.inFlight.length - outstanding;
   }
 
   /** Status and data are fetched apart, so that their order does not depend on the firmware's. */
@@ -111,14 +119,13 @@ export class PacketLink implements Linking {
     if (reply.kind === 'done') return;
     const status = parseLinkStatus(reply.body);
     if (!status) throw lineFault('a link status');
-    if (status.event === 'reset')
-      throw new RigportError('protocol', 'the link was reset, which may lose data');
+    if (status.event === 'reset') throw linkReset();
     if (status.event === 'connected') {
       unit.transmitting = true;
       return unit.link.connected(status.call);
     }
     await this.channels.drainMonitor();
-    this.confirm(this.overheardAcks - this.confirmedFrames);
+    this.confirm(this.overheard.acknowledgedFrames - this.confirmedFrames);
     await this.receive(MAX_DRAINED_FRAMES);
     this.ended = { atMs: unit.clock.nowMs(), failure: failureOf(status.event, unit.link.linked) };
   }
@@ -138,6 +145,8 @@ export class PacketLink implements Linking {
     this.unit.sender.confirm(lengths.reduce((sum, length) => sum + length, 0));
   }
 }
+
+const linkReset = () => new RigportError('protocol', 'the link was reset, which may lose data');
 
 const route = (target: string): string[] => target.split(/[ ,]+/).filter((word) => word !== 'VIA');
 

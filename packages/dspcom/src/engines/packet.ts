@@ -3,7 +3,7 @@ import { encodeFrame, isPacketCall, isUi, requireSendable, type Ax25Frame } from
 import { parseMonitored } from '../codec/monitor.js';
 import { commandFrame, POLL_CHANNEL, UNCONNECTED_CHANNEL, waitingChannels } from '../codec/packet-host.js';
 import { firmwareCommand, speedCommand, type PacketMode } from '../codec/packet-terminal.js';
-import { lineFault } from '../hf-host-port.js';
+import { lineFault, twiceAlike } from '../hf-host-port.js';
 import type { Unit } from '../unit.js';
 import { BUSY_POLL_MS, type Engine, type Framing } from './engine.js';
 import { LINK_CHANNEL, PacketLink } from './packet-link.js';
@@ -61,32 +61,39 @@ export class PacketEngine implements Engine, Framing {
   }
 
   async enter(): Promise<void> {
-    const { navigator, tnc, settings } = this.unit;
+    const { navigator, tnc } = this.unit;
     this.held.clear();
     await reachPacketTerminal(this.unit, this.mode);
     await navigator.reach('packet-host', this.mode);
     await this.hold('X', 0);
     for (const command of SET_UP) await tnc.command(command);
-    for (const { setting, command, step } of PACKET_PARAMETERS) {
-      if (settings.get(setting) !== undefined) continue;
-      const value = parseInt((await tnc.command(command)).body);
-      if (Number.isNaN(value)) throw lineFault(`"${command}"`);
-      this.held.set(command, value);
-      settings.learn(setting, setting === 'packetFullDuplex' ? value === 1 : value * step);
-    }
     await this.refresh();
   }
 
   async leave(): Promise<void> {
+    await this.verify();
     await this.monitor(MAX_DRAINED_FRAMES);
     await this.hold('Y', 0);
   }
 
   async refresh(): Promise<void> {
+    const { tnc, settings } = this.unit;
+    await this.verify();
+    for (const { setting, command, step } of PACKET_PARAMETERS) {
+      if (settings.get(setting) !== undefined) continue;
+      const value = parseInt(await twiceAlike(async () => (await tnc.command(command)).body));
+      if (Number.isNaN(value)) throw lineFault(`"${command}"`);
+      this.held.set(command, value);
+      settings.learn(setting, setting === 'packetFullDuplex' ? value === 1 : value * step);
+    }
     // A raw command may have changed what decides whether, and as whom, the TNC transmits.
     for (const command of ['I', 'C', 'X', 'Y']) this.held.delete(command);
-    for (const { command, value } of knownParameters(this.unit.settings)) await this.hold(command, value);
+    for (const { command, value } of knownParameters(settings)) await this.hold(command, value);
     await this.applyAccess();
+  }
+
+  verify(): Promise<void> {
+    return this.unit.makeSureOfPacketHost();
   }
 
   write(data: string, signal: AbortSignal): Promise<void> {
@@ -95,6 +102,7 @@ export class PacketEngine implements Engine, Framing {
 
   async poll(): Promise<void> {
     const { unit } = this;
+    if (unit.mayStartInMorse) await unit.tnc.knock();
     const waiting = waitingChannels((await unit.tnc.command('G', POLL_CHANNEL)).body);
     if (waiting.includes(UNCONNECTED_CHANNEL)) await this.monitor(MAX_FRAMES_PER_POLL);
     await this.linking.poll(waiting.includes(LINK_CHANNEL));
@@ -111,22 +119,34 @@ export class PacketEngine implements Engine, Framing {
   /** Nothing but a restart of the firmware empties its queue and drops a link without a word on the air. */
   async silence(): Promise<void> {
     const { navigator, tnc, wire } = this.unit;
-    await navigator.reach('packet-host', this.mode);
-    await tnc.set('X', 0).catch(tolerating('rejected'));
-    await wire.converse(commandFrame(UNCONNECTED_CHANNEL, 'QRES'), { answerMs: 0 });
-    await navigator.awaitRestart();
+    if (navigator.restarted) await this.unit.silenceHf();
+    else {
+      await navigator.reach('packet-host', this.mode);
+      await this.verify();
+      await tnc.set('X', 0).catch(tolerating('rejected'));
+      // It may take the whole unit along.
+      navigator.restarted = true;
+      await wire.converse(commandFrame(UNCONNECTED_CHANNEL, 'QRES'), { answerMs: 0 });
+      await navigator.awaitRestart();
+    }
     this.unsent = [];
     this.linking.forget();
   }
 
-  async send(bytes: Uint8Array): Promise<void> {
+  requireSendable(bytes: Uint8Array): void {
+    requireSendable(bytes);
+  }
+
+  async send(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
     const { unit } = this;
     const frame = requireSendable(bytes);
     if (this.unsent.length >= MAX_WAITING_FRAMES) {
       throw new RigportError('limit', `${MAX_WAITING_FRAMES} frames already wait in the TNC`);
     }
+    if (unit.transmitting) await this.verify();
     await this.hold('I', frame.source.call);
     await this.hold('C', [frame.destination, ...frame.path].map(({ call }) => call).join(' '));
+    signal.throwIfAborted();
     unit.transmitting = true;
     await this.hold('X', 1);
     await unit.tnc.send(frame.info);

@@ -1,8 +1,9 @@
 import { sleep, type Alphabet } from '@rigport/core';
 import { terminalAlphabet } from '../alphabets.js';
+import type { UnitMode } from '../codec/hf-host.js';
 import { firstNumber } from '../codec/hf-terminal.js';
+import { mendHostSettings } from '../controls/stock.js';
 import { lineFault } from '../hf-host-port.js';
-import { restarted } from '../navigator.js';
 import type { Unit } from '../unit.js';
 import type { Engine, Keying } from './engine.js';
 
@@ -11,6 +12,8 @@ const SENDING_POLL_MS = 150;
 const IDLE_POLL_MS = 5000;
 /** The closing carrier, by which receivers mute. */
 const POSTAMBLE_MS = 1100;
+/** A unit that starts in one of these shows the same prompt as before. */
+const RTTY_MENU_MODES: readonly UnitMode[] = ['baudot', 'ascii', 'demodulator', 'psk31'];
 
 /** PSK31, which exists in terminal mode only: text goes in and out as it is, and `BUFFER` gives the progress. */
 export class PskEngine implements Engine, Keying {
@@ -41,6 +44,7 @@ export class PskEngine implements Engine, Keying {
 
   async enter(): Promise<void> {
     await this.silence();
+    if (await mendHostSettings(this.unit)) throw this.unit.navigator.noteRestart();
     await this.unit.identify('itself');
     await this.unit.navigator.reach('hf-terminal');
     await this.select();
@@ -54,6 +58,11 @@ export class PskEngine implements Engine, Keying {
 
   refresh(): Promise<void> {
     return this.enter();
+  }
+
+  async verify(): Promise<void> {
+    const { navigator, powerUpMode = 'psk31' } = this.unit;
+    await (navigator.prompts && !RTTY_MENU_MODES.includes(powerUpMode) ? this.unsentBytes() : this.enter());
   }
 
   unasked(text: string): void {
@@ -74,15 +83,15 @@ export class PskEngine implements Engine, Keying {
 
   async key(signal: AbortSignal): Promise<void> {
     const { unit } = this;
-    // Terminal mode has no status, and after a power failure the key would start some other mode.
-    await this.select();
     signal.throwIfAborted();
     this.receiving = false;
     unit.transmitting = true;
     await unit.wire.write(unit.controlCharacters.break);
   }
 
-  async write(data: string): Promise<void> {
+  async write(data: string, signal: AbortSignal): Promise<void> {
+    await this.poll();
+    signal.throwIfAborted();
     this.bufferedBytes += data.length;
     await this.unit.wire.converse(data, { answerMs: 0 });
   }
@@ -92,8 +101,9 @@ export class PskEngine implements Engine, Keying {
     const { unit } = this;
     await unit.wire.write(unit.controlCharacters.changeover);
     await sleep(unit.clock, POSTAMBLE_MS, signal);
-    await this.enter();
+    await this.silence();
     unit.transmitting = false;
+    await this.enter();
   }
 
   async silence(): Promise<void> {
@@ -112,7 +122,7 @@ export class PskEngine implements Engine, Keying {
     const { terminal, navigator } = this.unit;
     const count = firstNumber(await terminal.say('BUFFER').catch(() => ''));
     if (count !== undefined && (terminal.menu ?? 'R') === 'R') return count;
-    if (count !== undefined) throw restarted();
+    if (count !== undefined) throw navigator.noteRestart();
     await navigator.resynchronise();
     throw lineFault('"BUFFER"');
   }

@@ -50,8 +50,6 @@ export class HfModem {
   remoteCall = '';
   heardCall = '';
   links = 0;
-  /** Whose tones were selected last. */
-  tonesOf: Family = 'rtty';
   /** Terminal mode prints what is received instead of keeping it. */
   printer?: (text: string) => void;
 
@@ -116,7 +114,6 @@ export class HfModem {
     this.quit();
     this.mode = mode;
     this.watch = watch;
-    this.tonesOf = this.family ?? this.tonesOf;
     this.sendNext();
     return true;
   }
@@ -136,7 +133,6 @@ export class HfModem {
     this.select('ready');
     this.toSend = this.echoed = this.received = this.remoteCall = this.heardCall = '';
     this.error = 0;
-    this.tonesOf = 'rtty';
     this.loggedIn = false;
   }
 

@@ -13,6 +13,8 @@ export class Radio {
   /** What the operator has chosen, if not the sideband that the unit is set for. */
   sideband?: 'USB' | 'LSB';
   private scanStartMs = 0;
+  /** For the modes to which the manual gives no mark tone: the one that the last tuning allowed for. */
+  private lastToneHz = 1275;
 
   constructor(
     private readonly memory: Memory,
@@ -44,7 +46,8 @@ export class Radio {
   }
 
   private get offsetHz(): number {
-    const { markHz } = this.memory.ram.tones[this.modem.tonesOf];
+    const { family } = this.modem;
+    const markHz = family ? this.memory.ram.tones[family].markHz : this.lastToneHz;
     return this.memory.flag('polarity') ? -markHz : markHz;
   }
 
@@ -60,6 +63,7 @@ export class Radio {
     if (this.error) return this.error;
     this.memory.ram.scan = { dwellSeconds, frequenciesHz };
     this.scanStartMs = this.clock.nowMs();
+    this.lastToneHz = Math.abs(this.offsetHz);
     if (frequenciesHz[0] <= this.ignoresAboveHz) this.tunedHz = frequenciesHz[0] - this.offsetHz;
     return 0;
   }

@@ -27,7 +27,7 @@ export const DEFAULT_VARIANT = {
   /** `ftg` gives the mark frequency, not the dial's. */
   reportsMarkFrequency: false,
   /** The transceiver ignores a frequency above this one, and the unit reports no error. */
-  radioIgnoresAboveHz: Infinity,
+  radioIgnoresAboveHz: 999_999_999,
   /** The AMTOR menu's `FEC` transmits. */
   fecCommandKeys: false,
   faxFlagName: 'JVFAX8',
