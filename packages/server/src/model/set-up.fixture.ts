@@ -5,7 +5,7 @@ import { rolesOf } from './subjects.fixture.js';
 
 async function foundUnit(subject, { options, found, n }, { clock, air }) {
   const bench = new Bench(subject.plugin, (context) => subject.create(context, options), { clock, air });
-  subject.fitLine(bench);
+  subject.fitLine(bench, options);
   for (const [index, state] of found.entries()) {
     await subject.found[state](bench.simulator, (n * (index + 1)) % 1000, bench);
   }

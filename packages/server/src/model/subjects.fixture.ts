@@ -22,7 +22,7 @@ const DEFAULTS = {
   links: [],
   /** `(strike, others, options, lines)`: a line fault that is not injected in a run whose clients send those lines. */
   hides: () => false,
-  /** `(bench)`: for an exemption that depends on which byte a fault strikes. */
+  /** `(bench, options)`: for a fault or an exemption that depends on which byte is struck. */
   fitLine: () => undefined,
   /** `(event, options, keyedBy)`: how long before a key-up a hand or a power cycle can pass unnoticed. */
   blindMs: () => 0,

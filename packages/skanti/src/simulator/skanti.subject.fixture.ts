@@ -55,6 +55,15 @@ function spareTheAcksOfADoubledDigit({ line }) {
   };
 }
 
+/** Only two faults on one exchange bring out the default ACK, and chance alone seldom pairs them. */
+function garbleTheNakToo({ line, simulator }) {
+  const receiveGarbled = simulator.receiveGarbled.bind(simulator);
+  simulator.receiveGarbled = () => {
+    line.inject({ direction: 'toHost', kind: 'garble', byte: 0x15 });
+    receiveGarbled();
+  };
+}
+
 export const subject = {
   plugin: skanti,
   // Software 80 can't be asked, so nothing shows that it has ignored an entry.
@@ -94,7 +103,10 @@ export const subject = {
     ...['M AM 0', 'M RTTY 0', 'L AGC 2', 'I 14075500', 'G UP', 'G TO_VFO', 'G XCHG'],
     ...['\\set_conf autoTune on', '\\action read-back', '\\action select-2182', '\\action reset'],
   ],
-  fitLine: spareTheAcksOfADoubledDigit,
+  fitLine(bench, { nakRepeatedAs }) {
+    spareTheAcksOfADoubledDigit(bench);
+    if (nakRepeatedAs === 'ack') garbleTheNakToo(bench);
+  },
   // A character that passes the parity check is acknowledged, and is simply another key.
   hides: ({ direction, kind }) => direction === 'toDevice' && kind === 'corrupt',
   // The radio obeys a PTT wire only while its panel is live, and tells nobody what happens to it then.
