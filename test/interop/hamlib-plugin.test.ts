@@ -1,9 +1,11 @@
 import { setTimeout as pause } from 'node:timers/promises';
-import { connect } from '@rigport/core';
+import { connect, systemClock } from '@rigport/core';
 import { hamlib } from '@rigport/hamlib';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { serveStation } from '../../packages/server/src/station/rig.fixture.js';
 import { netcat, startRigctld } from '../support/hamlib.js';
 import { start } from '../support/processes.js';
+import { MEMORY, MODES, rigctldFor, Ts590, VFO_A, VFO_B } from '../support/ts590.js';
 
 // rigctld 4.5.4 closes a departed client's descriptor three times, and so now and then hangs up on one that has just
 // arrived. These two therefore give a new connection a second try after a pause, as a station would.
@@ -87,7 +89,8 @@ describe.each([
     const { port, other } = await serve();
     const radio = await open(port);
     await other('F @ 3573000', 'M @ CW 500', 'S @ 1 VFOB', 'I @ 3574000', 'L @ AF 0.5', ';f @');
-    await expect.poll(() => radio.settings.get('afGain')).toBe(0.5);
+    await radio.settings.refresh('afGain');
+    expect(radio.settings.get('afGain')).toBe(0.5);
     await expect
       .poll(() => radio.status.state)
       .toMatchObject({
@@ -171,4 +174,96 @@ test('reports the end of rigctld, and opens its successor, which is in the other
   const again = await open(first.port, { interrupted: true });
   await again.frequency.set({ receiveHz: 7_050_000 });
   expect(await tell(first.port, 'f currVFO\nt currVFO\n')).toBe('7050000\n0\n');
+});
+
+describe('a TS-590S behind its own back end', () => {
+  /** A station that may transmit on 20 m only. `ask` sends lines as a client, and returns the last one's reply. */
+  async function stationWith(found = {}) {
+    const radio = Object.assign(new Ts590(), found);
+    const port = await rigctldFor(radio);
+    await pause(RETRY_MS);
+    const { station, connect } = serveStation(systemClock, {
+      radio: { plugin: hamlib, path: `127.0.0.1:${port}` },
+      transmit: { ranges: [[14_000_000, 14_350_000]] },
+    });
+    onTestFinished(() => station.close());
+    await station.start();
+    await expect.poll(() => station.status.online).toBe(true);
+    const peer = connect();
+    async function ask(...lines) {
+      for (const line of lines) {
+        peer.take();
+        peer.send(`${line}\n`);
+        await expect.poll(() => peer.received, { interval: 2 }).not.toBe('');
+      }
+      return peer.take().trim();
+    }
+    const done = (...lines) => ask(...lines, '\\sync');
+    return { radio, port, station, ask, done };
+  }
+
+  test.each([0, 200, 1700])('is not keyed outside the ranges %i ms after A/B', async (delayMs) => {
+    const { radio, port, ask, done } = await stationWith();
+    expect(await done('F 14074000')).toBe('RPRT 0');
+    radio.pressAB();
+    await pause(delayMs);
+    await done('T 1');
+    expect([radio.keyUps, await ask('f')]).toEqual([[], '7030000']);
+    expect(await done('F 14080000', 'M USB 0', 'T 1')).toBe('RPRT 0');
+    expect(radio.keyUps).toMatchObject([{ hz: 14_080_000, mode: MODES.USB }]);
+    expect([await done('T 0'), radio.transmitting]).toEqual(['RPRT 0', false]);
+    expect(await tell(port, '\\get_cache\n')).toBe('500\n');
+  });
+
+  test('gets no order from an idle station, and tells its power when asked', async () => {
+    const { radio, station, ask, done } = await stationWith();
+    await station.controls.get('strengthDb');
+    await pause(10_000);
+    await done('T 1', 'T 0');
+    expect(radio.orders.filter((order) => /^(PC|MG|F)/.test(order))).toEqual([]);
+    expect(await ask('l RFPOWER')).toBe('0.500000');
+    radio.watts = 20;
+    expect([await ask('l RFPOWER'), await ask('\\get_conf micGain')]).toEqual(['0.200000', '0.4']);
+    await done('T 1');
+    radio.orders.length = 0;
+    expect([await ask('l RFPOWER'), radio.orders]).toEqual(['0.200000', []]);
+  });
+
+  describe.each([
+    ['VFO A', VFO_A, VFO_A],
+    ['VFO B', VFO_B, VFO_B],
+    ['VFO A in split', VFO_A, VFO_B],
+    ['VFO B in split', VFO_B, VFO_A],
+  ])('found on %s', (_where, receiveOn, transmitOn) => {
+    test('transmits in and out of split where it was told to', async () => {
+      const { radio, done } = await stationWith({ receiveOn, transmitOn });
+      for (const line of ['F 14074000', 'M USB 0', 'S 1 VFOB', 'I 14075500', 'T 1', 'T 0', 'S 0 VFOA', 'T 1'])
+        expect(await done(line), line).toBe('RPRT 0');
+      expect(radio.keyUps).toMatchObject([
+        { hz: 14_075_500, mode: MODES.USB },
+        { hz: 14_074_000, mode: MODES.USB },
+      ]);
+    });
+  });
+
+  test.each([
+    ['a memory', MEMORY, MEMORY],
+    ['a memory in split', MEMORY, VFO_A],
+    ['VFO B in split', VFO_B, VFO_A],
+  ])('found on %s, it is not keyed on a guess', async (_where, receiveOn, transmitOn) => {
+    const dials = [7_030_000, 14_200_000, 3_600_000].map((hz) => ({ hz, mode: MODES.USB }));
+    const { radio, ask, done } = await stationWith({ receiveOn, transmitOn, dials });
+    await done('T 1');
+    expect([radio.keyUps, await ask('f')]).toEqual([[], String(dials[receiveOn].hz)]);
+  });
+
+  test.each([
+    ['FA', 'F 14074000', 'f', '14200000'],
+    ['MD', 'M CW 0', 'm', 'USB\n2200'],
+    ['TX', 'T 1', 't', '0'],
+  ])('an ignored %s is no success', async (command, setter, getter, value) => {
+    const { radio, ask, done } = await stationWith();
+    radio.ignored.add(command);
+    expect([await done(setter), await ask(getter)]).toEqual(['RPRT -9', value]);
+  });
 });

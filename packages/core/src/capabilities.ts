@@ -142,6 +142,8 @@ export interface Settings<
   /** From memory; `undefined` when it was never set and the device can't tell. */
   get<Name extends keyof Values & string>(name: Name): Values[Name] | undefined;
   set<Name extends keyof Values & string>(name: Name, value: Values[Name]): Promise<void>;
+  /** For a device that tells a setting only when asked: brings `get` up to date. */
+  refresh?(name: keyof Values & string): Promise<void>;
   read<Name extends keyof Readings & string>(name: Name, purpose?: ReadingPurpose): Promise<Readings[Name]>;
 }
 

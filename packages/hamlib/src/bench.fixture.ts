@@ -19,3 +19,6 @@ export async function openRadio(options?, connectOptions?) {
 }
 
 export const lines = (...commands) => commands.map((command) => `+\\${command}\n`).join('');
+
+/** Those of the commands sent that change the radio. */
+export const orders = (sent) => sent.replace(/^\+\\(get_|set_cache).*\n/gm, '');

@@ -6,25 +6,31 @@ const NAME = /^[\w-]*$/;
 interface CommandSpec {
   /** It takes no VFO name even in VFO mode. */
   readonly noVfo?: true;
+  /** Hamlib may ask the radio for its VFO, split or PTT on the way. */
+  readonly asksStatus?: true;
   /** The form of each value in its reply. */
   readonly values?: readonly RegExp[];
 }
 
-/** rigctld is silent on a command that it does not know, so these are only ones that every version has. */
+/** rigctld is silent on a command that it does not know, so all but the cache's are ones that every version has. */
 const COMMANDS = {
   chk_vfo: { noVfo: true, values: [/^[01]$/] },
   dump_state: { noVfo: true },
-  get_vfo: { noVfo: true, values: [NAME] },
+  get_cache: { noVfo: true, values: [NUMBER] },
+  set_cache: { noVfo: true },
+  get_vfo: { noVfo: true, asksStatus: true, values: [NAME] },
+  set_vfo: { noVfo: true, asksStatus: true },
   get_freq: { values: [NUMBER] },
   set_freq: {},
   get_mode: { values: [NAME, NUMBER] },
   set_mode: {},
-  get_split_vfo: { values: [NUMBER, NAME] },
-  set_split_vfo: {},
+  get_split_vfo: { asksStatus: true, values: [NUMBER, NAME] },
+  set_split_vfo: { asksStatus: true },
   get_split_freq: { values: [NUMBER] },
-  set_split_freq: {},
+  set_split_freq: { asksStatus: true },
+  get_split_mode: { values: [NAME, NUMBER] },
   set_split_mode: {},
-  get_ptt: { values: [NUMBER] },
+  get_ptt: { asksStatus: true, values: [NUMBER] },
   set_ptt: {},
   get_level: { values: [NUMBER] },
   set_level: {},
@@ -42,6 +48,10 @@ export interface Reply {
   readonly records: readonly string[];
   /** The number after `RPRT`. */
   readonly result: number;
+}
+
+export function asksStatus([name]: Command): boolean {
+  return 'asksStatus' in COMMANDS[name];
 }
 
 /** Always the `+` form, whose reply repeats the command and has a definite end. */

@@ -4,7 +4,6 @@ import {
   Replies,
   RequestQueue,
   RigportError,
-  sleep,
   toRigportError,
   type Clock,
   type RequestOptions,
@@ -12,6 +11,7 @@ import {
   type Transport,
 } from '@rigport/core';
 import {
+  asksStatus,
   encodeCommand,
   failureOf,
   outOfStep,
@@ -21,9 +21,6 @@ import {
   type Reply,
 } from './codec.js';
 
-/** rigctld answers reads from a cache that lasts 500 ms in Hamlib 4 and 1 s in 5. */
-const CACHE_LIFETIME_MS = 1050;
-
 export interface AskOptions extends Pick<RequestOptions, 'priority' | 'signal'> {
   /** The radio may never answer this command, so its silence does not show that it is away. */
   readonly mayGoUnanswered?: boolean;
@@ -32,11 +29,15 @@ export interface AskOptions extends Pick<RequestOptions, 'priority' | 'signal'> 
 /** One connection to rigctld. Replies are matched by their order, so at the first doubt about it the connection ends. */
 export class Connection {
   vfoMode = false;
+  /** Puts rigctld back as it was found, should the connection end now. */
+  farewell?: Command;
+  statusAskedAtMs = -Infinity;
 
   private readonly exchanges: RequestQueue;
   private readonly operations: RequestQueue;
   private readonly replies: Replies<Reply>;
   private readonly parser = new ReplyParser();
+  private readonly ending = new AbortController();
   private inFlight?: Command;
 
   constructor(
@@ -53,11 +54,15 @@ export class Connection {
     transport.on('close', (error) => this.lose(error ?? closed()));
   }
 
+  get ended(): AbortSignal {
+    return this.ending.signal;
+  }
+
   /**
    * Runs a sequence of commands that no other operation comes between. A poll reads and reports within one, which
    * is why it can't report a value from before a setter. Only an unkey is asked from outside an operation.
    */
-  run<T>(operation: (signal: AbortSignal) => Promise<T>, options?: RequestOptions): Promise<T> {
+  run<T>(operation: () => Promise<T>, options?: RequestOptions): Promise<T> {
     return this.operations.run(operation, options);
   }
 
@@ -80,11 +85,6 @@ export class Connection {
     });
   }
 
-  /** A VFO operation does not clear rigctld's cache, which goes on showing the radio as it was before. */
-  outwaitCache(signal: AbortSignal): Promise<void> {
-    return sleep(this.clock, CACHE_LIFETIME_MS, signal);
-  }
-
   /** Lets the exchange under way finish, and ends the connection. */
   async close(): Promise<void> {
     await this.exchanges.run(() => this.end(), { priority: 'urgent' }).catch(ignore);
@@ -99,6 +99,7 @@ export class Connection {
       const reply = await answered;
       const values = valuesOf(command, reply);
       this.inFlight = undefined;
+      if (asksStatus(command)) this.statusAskedAtMs = this.clock.nowMs();
       return { values, failure: failureOf(command, reply) };
     } catch (cause) {
       const error = withCure(toRigportError(cause));
@@ -119,16 +120,22 @@ export class Connection {
 
   private lose(error: RigportError): void {
     if (this.status.closed) return;
-    // rigctld leaves PTT on when a client goes, and may still hear us. The line end finishes half a command.
-    if (this.status.state.transmitting || this.inFlight?.[0] === 'set_ptt') {
-      const unkey = encodeCommand(['set_ptt', 0], this.vfoMode);
-      this.transport.write(Buffer.concat([Buffer.from('\n'), unkey])).catch(ignore);
-    }
+    // rigctld leaves PTT on when a client goes, and may still hear us.
+    if (this.status.state.transmitting || this.inFlight?.[0] === 'set_ptt') this.sayLast(['set_ptt', 0]);
     void this.end(error);
   }
 
+  /** The line end finishes half a command. */
+  private sayLast(command: Command): void {
+    this.transport
+      .write(Buffer.concat([Buffer.from('\n'), encodeCommand(command, this.vfoMode)]))
+      .catch(ignore);
+  }
+
   private end(error?: RigportError): Promise<void> {
+    if (this.farewell) this.sayLast(this.farewell);
     this.status.reportClosed(error);
+    this.ending.abort(error ?? closed());
     for (const waiting of [this.replies, this.exchanges, this.operations]) waiting.close(error ?? closed());
     return this.transport.close();
   }

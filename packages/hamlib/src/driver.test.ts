@@ -1,6 +1,6 @@
 import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
-import { lines, newBench, openRadio } from './bench.fixture.js';
+import { lines, newBench, openRadio, orders } from './bench.fixture.js';
 import { hamlib } from './index.js';
 import { RigctldSimulator } from './simulator/index.js';
 
@@ -9,6 +9,7 @@ describe.each([
   { vfoMode: true },
   { vfoMode: true, hamlibVersion: 5 },
   { protocol: 0 },
+  { kenwood: true },
   { split: false },
   { transmitRanges: false },
   { readable: false },
@@ -33,12 +34,6 @@ describe('opening', () => {
       mode: { name: 'USB', passbandHz: 2400 },
     });
     expect(bench.simulator.radio.keyed).toBe(false);
-    expect(['rfPower', 'agc', 'mute', 'keyerWpm'].map((name) => radio.settings.get(name))).toEqual([
-      0.5,
-      'slow',
-      false,
-      20,
-    ]);
   });
 
   test.each([0, 1])('succeeds without a PTT in protocol %i', async (protocol) => {
@@ -74,8 +69,8 @@ describe('opening', () => {
 });
 
 describe('following the radio', () => {
-  test('reports dial, mode, split, PTT and knobs, each once', async () => {
-    const { radio, sim, panel, clock, changes } = await openRadio();
+  test('reports dial, mode, split and PTT, each once', async () => {
+    const { sim, panel, clock, changes } = await openRadio();
     for (const operate of [
       () => sim.turnDial(14_080_000),
       () => panel.selectMode(panel.receiver, 'RTTY', 250),
@@ -86,7 +81,6 @@ describe('following the radio', () => {
       operate();
       await clock.advance(1100);
     }
-    panel.levels.set('AF', 0.75);
     await clock.advance(12_000);
     expect(changes).toEqual([
       { tuning: { receiveHz: 14_080_000 } },
@@ -95,7 +89,6 @@ describe('following the radio', () => {
       { transmitting: true },
       { transmitting: false },
     ]);
-    expect(radio.settings.get('afGain')).toBe(0.75);
   });
 
   test('polls at the interval that is set, from the moment it is set', async () => {
@@ -104,7 +97,7 @@ describe('following the radio', () => {
     expect(bench.take()).toBe('');
     await radio.settings.set('pollIntervalMs', 100);
     await clock.advance(190);
-    expect(bench.take()).toBe(lines('get_ptt', 'get_split_vfo', 'get_freq', 'get_mode', 'get_level RFPOWER'));
+    expect(bench.take()).toBe(lines('get_ptt', 'get_vfo', 'get_split_vfo', 'get_freq', 'get_mode'));
   });
 
   test('read asks at once', async () => {
@@ -161,16 +154,15 @@ describe('tuning', () => {
     await run(radio.mode.set('PKTUSB'));
     expect(panel.transmitter).toEqual({ frequencyHz: 14_075_500, mode: 'PKTUSB', passbandHz: 2400 });
     await run(radio.frequency.set({ receiveHz: 14_074_000 }));
-    expect(bench.take()).toBe(
+    expect(orders(bench.take())).toBe(
       lines(
         'set_freq 14074000',
-        'get_vfo',
         `set_split_vfo 1 ${other}`,
         'set_split_freq 14075500',
         `set_split_mode ${mode}`,
       ) +
-        lines('set_mode PKTUSB 2400', 'get_mode', 'set_split_mode PKTUSB 2400') +
-        lines('set_freq 14074000', 'get_vfo', `set_split_vfo 0 ${selected}`),
+        lines('set_mode PKTUSB 2400', 'set_split_mode PKTUSB 2400') +
+        lines('set_freq 14074000', `set_split_vfo 0 ${selected}`),
     );
   });
 
@@ -235,7 +227,7 @@ describe('levels, functions and operations', () => {
   ])('%s %s is %s', async (name, value, command) => {
     const { radio, bench, clock, run } = await openRadio();
     await run(radio.settings.set(name, value));
-    expect(bench.take()).toBe(lines(command));
+    expect(orders(bench.take())).toBe(lines(command));
     await clock.advance(12_000);
     expect(radio.settings.get(name)).toBe(value);
   });
@@ -248,6 +240,7 @@ describe('levels, functions and operations', () => {
 
   test('a value that the radio refuses changes nothing and leaves it open', async () => {
     const { radio, run, closings } = await openRadio();
+    await run(radio.settings.refresh('keyerWpm'));
     await expect(run(radio.settings.set('keyerWpm', 60))).rejects.toMatchObject({ code: 'invalid-argument' });
     await expect(run(radio.actions.run('recall', 5))).rejects.toMatchObject({ code: 'rejected' });
     expect([radio.settings.get('keyerWpm'), closings]).toEqual([20, []]);

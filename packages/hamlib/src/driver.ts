@@ -6,7 +6,6 @@ import {
   isRigportError,
   parseValue,
   requireTransmittable,
-  SettingStore,
   StatusReporter,
   toRigportError,
   type ActionHandlers,
@@ -16,35 +15,26 @@ import {
   type Mode,
   type OpenContext,
   type Ptt,
-  type Readers,
   type RigportError,
   type Settings,
-  type SettingValues,
-  type SettingWriters,
   type Timer,
   type Transport,
   type Tuning,
-  type Value,
 } from '@rigport/core';
 import { ACTIONS } from './actions.js';
+import { Cache } from './cache.js';
 import { Connection } from './connection.js';
-import {
-  CONTROLS,
-  fromHamlibNumber,
-  offeredControls,
-  toHamlibNumber,
-  type Control,
-  type ControlReadings,
-  type ControlSettings,
-} from './controls.js';
 import { describeRadio, OWN_SETTINGS, type RadioDescription } from './description.js';
-import { Dial } from './dial.js';
+import { Dial, refusal } from './dial.js';
 import { parseDumpState, type RadioState } from './dump-state.js';
-import { Key } from './key.js';
+import { Key, unkeyIfAble } from './key.js';
+import { RadioSettings, type HamlibReadings, type HamlibSettings } from './settings.js';
+import { mapValues } from './tables.js';
 
-export type HamlibSettings = SettingValues<typeof OWN_SETTINGS> & ControlSettings;
-export type HamlibReadings = ControlReadings;
 type Handlers = ActionHandlers<typeof ACTIONS>;
+
+/** A key-up that follows `ascertain` this closely does not look at the radio again. */
+const SURE_FOR_MS = 100;
 
 /** Whatever radio a rigctld controls. */
 export class HamlibRadio implements Device {
@@ -56,26 +46,35 @@ export class HamlibRadio implements Device {
   readonly settings: Settings<HamlibSettings, HamlibReadings>;
   readonly actions?: Actions<Handlers>;
 
-  private readonly store: SettingStore<HamlibSettings, HamlibReadings>;
+  private readonly store: RadioSettings;
   private readonly dial: Dial;
-  /** The settings that can be read back. Each poll takes the first, and puts it last. */
-  private readonly knobs: (readonly [name: string, control: Control])[];
+  private sureAtMs = -Infinity;
   private pollTimer?: Timer;
   private closing?: Promise<void>;
 
   private constructor(
     private readonly connection: Connection,
+    private readonly cache: Cache,
     private readonly key: Key,
     private readonly state: RadioState,
     private readonly context: OpenContext,
   ) {
     this.description = describeRadio(state, key.ability, OWN_SETTINGS.ignoreTransmitRanges.default);
     this.status = connection.status;
-    this.dial = new Dial(connection, () => this.description.frequency.split);
-    this.knobs = offeredControls(state).filter(
-      ([, { kind, hamlibName, setting }]) => setting && state[kind].get.includes(hamlibName),
+    const description = () => this.description;
+    this.dial = new Dial(connection, cache, {
+      hasSplit: () => description().frequency.split,
+      isKenwood: state.isKenwood,
+    });
+    this.settings = this.store = new RadioSettings(
+      { connection, cache, key, state, description },
+      {
+        pollIntervalMs: (intervalMs) => this.pollTimer && this.schedulePoll(intervalMs),
+        replyTimeoutMs: (timeoutMs) => void (connection.replyTimeoutMs = timeoutMs),
+        ignoreTransmitRanges: (ignored) =>
+          void (this.description = describeRadio(state, key.ability, ignored)),
+      },
     );
-    this.settings = this.store = new SettingStore(() => this.description, this.writers(), this.readers());
     if (this.description.modes) this.mode = { set: (name, passbandHz) => this.selectMode(name, passbandHz) };
     if (key.ability.settable) this.ptt = { set: (keyed) => (keyed ? key.key(this.permit) : key.unkey()) };
     if (this.description.actions) {
@@ -94,14 +93,20 @@ export class HamlibRadio implements Device {
     const connection = new Connection(transport, context.clock, new StatusReporter(), replyTimeoutMs);
     // First, because it decides the form of every command, and rigctld sends dump_state's tail only after it.
     connection.vfoMode = (await connection.askIfSupported(['chk_vfo']))?.[0] === '1';
-    const key = new Key(connection);
-    const unkeyed = await key.unkeyIfAble();
+    const unkeyed = await unkeyIfAble(connection);
     const state = parseDumpState(await connection.ask(['dump_state']));
+    const cache = await Cache.of(connection, context.clock, state);
+    const key = new Key(connection, cache);
     await key.learnAbility(unkeyed && state.hasPtt !== false);
 
-    const radio = new HamlibRadio(connection, key, state, context);
+    const radio = new HamlibRadio(connection, cache, key, state, context);
     await radio.start();
     return radio;
+  }
+
+  async ascertain(): Promise<void> {
+    await this.connection.run(() => this.makeSure());
+    this.sureAtMs = this.context.clock.nowMs();
   }
 
   stopTransmitting(): Promise<void> {
@@ -115,12 +120,11 @@ export class HamlibRadio implements Device {
   private async start(): Promise<void> {
     const { model, version } = this.state;
     this.status.report({ identity: [`Hamlib model ${model}`, version].filter(Boolean).join(', ') });
-    const refusal = await this.look(() => this.dial.readTuning());
-    if (!isRigportError(refusal, 'unsupported')) {
-      this.frequency.read = () => this.connection.run(() => this.dial.readTuning());
-    }
+    await this.look(() => this.dial.learnVfo());
+    this.dial.readable = !isRigportError(await this.look(() => this.dial.readTuning()), 'unsupported');
+    if (this.dial.readable)
+      this.frequency.read = () => this.connection.run(() => this.cache.bypass(() => this.dial.lookAfresh()));
     if (this.mode) await this.look(() => this.dial.readMode());
-    for (let left = this.knobs.length; left > 0; left--) await this.look(() => this.readNextKnob());
     this.schedulePoll(OWN_SETTINGS.pollIntervalMs.default);
   }
 
@@ -141,7 +145,6 @@ export class HamlibRadio implements Device {
     await this.look(() => this.key.poll());
     await this.look(() => this.dial.readTuning());
     if (this.mode) await this.look(() => this.dial.readMode());
-    if (!this.status.state.transmitting) await this.look(() => this.readNextKnob());
   }
 
   /** Reads something behind all other work. Returns a refusal, after which the last value stands. */
@@ -151,35 +154,9 @@ export class HamlibRadio implements Device {
       return undefined;
     } catch (cause) {
       if (this.status.closed) throw cause;
-      const refusal = toRigportError(cause);
-      if (refusal.code !== 'unsupported') this.context.log('debug', refusal.message);
-      return refusal;
-    }
-  }
-
-  private async readNextKnob(): Promise<void> {
-    const knob = this.knobs.shift();
-    if (!knob) return;
-    const [name, control] = knob;
-    this.knobs.push(knob);
-    try {
-      this.store.learn(name as keyof ControlSettings, (await this.readControl(control)) as never);
-    } catch (error) {
-      // After either, rigctld closes and reopens the radio, which must not happen at every round.
-      if (isRigportError(error, 'timeout') || isRigportError(error, 'protocol')) this.knobs.pop();
-      throw error;
-    }
-  }
-
-  private async readControl(control: Control): Promise<Value | undefined> {
-    try {
-      const command = [`get_${control.kind}`, control.hamlibName] as const;
-      const [number] = await this.connection.ask(command, { mayGoUnanswered: true });
-      return fromHamlibNumber(control, Number(number));
-    } catch (error) {
-      // Hamlib may list a level that the radio never answers. If it is away, it won't tell its dial either.
-      if (isRigportError(error, 'timeout')) await this.dial.readTuning();
-      throw error;
+      const error = toRigportError(cause);
+      if (error.code !== 'unsupported') this.context.log('debug', error.message);
+      return error;
     }
   }
 
@@ -196,49 +173,38 @@ export class HamlibRadio implements Device {
     await this.connection.run(() => this.dial.selectMode(mode));
   }
 
-  private readonly permit = () => requireTransmittable(this.description.frequency, this.status.state.tuning);
-
-  private writers(): SettingWriters<HamlibSettings> {
-    const write = (control: Control) => async (value: Value) => {
-      const { kind, hamlibName } = control;
-      await this.connection.run(() =>
-        this.connection.ask([`set_${kind}`, hamlibName, toHamlibNumber(control, value)]),
-      );
-    };
-    return {
-      ...mapValues(CONTROLS, write),
-      pollIntervalMs: (intervalMs) => this.pollTimer && this.schedulePoll(intervalMs),
-      replyTimeoutMs: (timeoutMs) => void (this.connection.replyTimeoutMs = timeoutMs),
-      ignoreTransmitRanges: (ignored) =>
-        void (this.description = describeRadio(this.state, this.key.ability, ignored)),
-    };
+  /** Call it within an operation. */
+  private async makeSure(): Promise<void> {
+    await this.cache.outwaitStatus();
+    await this.cache.bypass(async () => {
+      await this.key.poll();
+      const dial = this.dial.ascertain();
+      // The power is read in any case, so that one refusal tells of all that has changed.
+      await dial.catch(ignore);
+      const powerRose = await this.store.ascertainPower();
+      await dial;
+      if (powerRose)
+        throw refusal(`the radio's power has been raised to ${this.store.get('rfPower')} of full`);
+    });
   }
 
-  private readers(): Readers<HamlibReadings> {
-    const read = (control: Control) => () => this.connection.run(() => this.readControl(control));
-    return mapValues(CONTROLS, read) as Readers<HamlibReadings>;
-  }
+  private readonly permit = async () => {
+    const isSure = this.context.clock.nowMs() - this.sureAtMs <= SURE_FOR_MS;
+    this.sureAtMs = -Infinity;
+    if (!isSure) await this.makeSure();
+    requireTransmittable(this.description.frequency, this.status.state.tuning);
+  };
 
   private handlers(): Handlers {
     const retune =
       ({ operation }: { operation: string }) =>
       (channel?: number) =>
-        this.connection.run(async (signal) => {
+        this.connection.run(async () => {
           if (channel !== undefined) await this.connection.ask(['set_mem', channel]);
           await this.connection.ask(['vfo_op', operation]);
-          await this.connection.outwaitCache(signal);
+          await this.cache.outwait();
           await this.dial.readAnew();
         });
     return { ...mapValues(ACTIONS, retune), tune: () => this.key.runTuner(this.permit) };
   }
-}
-
-function mapValues<Name extends string, From, To>(
-  table: Record<Name, From>,
-  map: (entry: From) => To,
-): Record<Name, To> {
-  return Object.fromEntries(Object.entries<From>(table).map(([name, entry]) => [name, map(entry)])) as Record<
-    Name,
-    To
-  >;
 }

@@ -9,6 +9,8 @@ import {
 import { outOfStep, quote } from './codec.js';
 
 const VFOS: HamlibBits = { VFOA: 0, VFOB: 1, Sub: 25, Main: 26 };
+const MODELS_PER_BACK_END = 1000;
+const KENWOOD_BACK_END = 2;
 const DECIMAL = /^-?\d{1,15}(\.\d+)?$/;
 const MASK = /^(0x[\da-f]{1,16}|0)$/i;
 
@@ -36,6 +38,8 @@ interface Access {
 /** What `dump_state` says of a radio. Masks are given as those of Hamlib's names that rigport knows. */
 export interface RadioState {
   readonly model: number;
+  /** It is served by Hamlib's Kenwood back end, as Elecraft's and Flex's radios are too. */
+  readonly isKenwood: boolean;
   readonly receiveBands: readonly Band[];
   readonly transmitBands: readonly Band[];
   readonly steps: readonly Width[];
@@ -116,6 +120,7 @@ export function parseDumpState(lines: readonly string[]): RadioState {
   const pttType = tail('ptt_type');
   return {
     model,
+    isKenwood: Math.floor(model / MODELS_PER_BACK_END) === KENWOOD_BACK_END,
     ...lists,
     decibels: { PREAMP: decibels(), ATT: decibels() },
     func: access(HAMLIB_FUNCTIONS),

@@ -1,7 +1,7 @@
 import { ignore } from '@rigport/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { lines, openRadio } from './bench.fixture.js';
+import { lines, openRadio, orders } from './bench.fixture.js';
 
 describe('the key', () => {
   test('an unkey overtakes queued work, and cancels a key-up in it', async () => {
@@ -11,10 +11,12 @@ describe('the key', () => {
       radio.frequency.set({ receiveHz: 7_050_000 }),
       radio.ptt.set(true),
     ]);
-    await clock.advance(50);
+    await clock.advance(250);
     await run(radio.stopTransmitting());
     expect((await run(work)).map(({ reason }) => reason?.code)).toEqual([undefined, undefined, 'cancelled']);
-    expect(bench.take()).toBe(lines('set_mode LSB 2400', 'set_ptt 0', 'get_mode', 'set_freq 7050000'));
+    const sent = bench.take();
+    expect(sent).toContain(lines('set_mode LSB 2400', 'set_ptt 0', 'get_mode'));
+    expect(orders(sent)).toBe(lines('set_mode LSB 2400', 'set_ptt 0', 'set_freq 7050000'));
   });
 
   test('a key-up straight after an unkey ends as keyed, and says so before it keys', async () => {
@@ -37,7 +39,7 @@ describe('the key', () => {
     const { radio, bench, sim, run } = await openRadio();
     sim.failures.set('vfo_op', -9);
     await expect(run(radio.actions.run('tune'))).rejects.toMatchObject({ code: 'rejected' });
-    expect(bench.take()).toBe(lines('vfo_op TUNE', 'set_ptt 0'));
+    expect(orders(bench.take())).toBe(lines('vfo_op TUNE', 'set_ptt 0'));
     expect(radio.status.state.transmitting).toBe(false);
   });
 
@@ -55,9 +57,10 @@ describe('the key', () => {
   test('a radio that says it has dropped our key is unkeyed before it is believed', async () => {
     const { radio, bench, panel, clock, run } = await openRadio();
     await run(radio.ptt.set(true));
+    bench.take();
     panel.keyed = false;
     await clock.until(() => !radio.status.state.transmitting, 1100);
-    expect(bench.take()).toContain(lines('set_ptt 1', 'get_ptt', 'set_ptt 0'));
+    expect(bench.take()).toContain(lines('get_ptt', 'set_ptt 0'));
   });
 
   test('a tuning cycle counts as transmitting for as long as it lasts', async () => {
@@ -65,7 +68,7 @@ describe('the key', () => {
     await run(radio.actions.run('tune'));
     await clock.until(() => !panel.transmitting);
     expect(changes).toEqual([{ transmitting: true }]);
-    await clock.advance(200);
+    await clock.advance(700);
     expect(radio.status.state.transmitting).toBe(false);
   });
 
@@ -107,11 +110,12 @@ describe('a radio that is away', () => {
     },
   );
 
-  test('a level that goes unanswered is asked for once, while the dial still answers', async () => {
-    const { radio, bench, sim, clock, run, closings } = await openRadio();
+  test('a level that goes unanswered is read back once, while the dial still answers', async () => {
+    const { radio, bench, sim, run, closings } = await openRadio();
     sim.failures.set('get_level', -5);
-    await clock.advance(30_000);
-    expect(bench.take().match(/RFPOWER/g)).toHaveLength(1);
+    await run(radio.settings.set('rfPower', 0.2));
+    await run(radio.ascertain());
+    expect(bench.take().match(/get_level/g)).toHaveLength(1);
     await expect(run(radio.settings.read('swr'))).rejects.toMatchObject({ code: 'timeout' });
     expect(closings).toEqual([]);
     sim.failures.set('get_freq', -5);
@@ -165,7 +169,7 @@ describe('a connection in doubt', () => {
     const fault = fc.record({
       direction: fc.constantFrom('toDevice', 'toHost'),
       kind: fc.constantFrom('drop', 'double', 'garble', 'corrupt'),
-      skip: fc.nat(70),
+      skip: fc.nat(600),
     });
     const property = fc.asyncProperty(fault, async (struck) => {
       const { radio, bench, panel, clock } = await openRadio();

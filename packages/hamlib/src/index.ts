@@ -2,7 +2,7 @@ import { CONTRACT_VERSION, type Plugin } from '@rigport/core';
 import { description } from './description.js';
 import { HamlibRadio } from './driver.js';
 
-export type { HamlibReadings, HamlibSettings } from './driver.js';
+export type { HamlibReadings, HamlibSettings } from './settings.js';
 export type { HamlibRadio };
 
 export const hamlib: Plugin<HamlibRadio> = {

@@ -1,10 +1,16 @@
-import { ignore, isRigportError, RigportError, type ErrorCode } from '@rigport/core';
+import { ignore, isRigportError, RigportError, tolerating, type ErrorCode } from '@rigport/core';
+import type { Cache } from './cache.js';
 import type { Command } from './codec.js';
 import { closed, type Connection } from './connection.js';
 import type { PttAbility } from './description.js';
 
 /** How rigctld answers `set_ptt` when it has no way to key. */
 const NO_PTT: readonly ErrorCode[] = ['invalid-argument', 'unsupported'];
+
+/** False when rigctld has no PTT, which in protocol 0 nothing else shows. */
+export async function unkeyIfAble(connection: Connection): Promise<boolean> {
+  return (await connection.ask(['set_ptt', 0]).catch(tolerating(...NO_PTT))) !== undefined;
+}
 
 /** Everything that keys the radio or learns that it is keyed. */
 export class Key {
@@ -16,18 +22,10 @@ export class Key {
   private heldByUs = false;
   private closing = false;
 
-  constructor(private readonly connection: Connection) {}
-
-  /** False when rigctld has no PTT, which in protocol 0 nothing else shows. */
-  unkeyIfAble(): Promise<boolean> {
-    return this.release().then(
-      () => true,
-      (error: unknown) => {
-        if (NO_PTT.some((code) => isRigportError(error, code))) return false;
-        throw error;
-      },
-    );
-  }
+  constructor(
+    private readonly connection: Connection,
+    private readonly cache: Cache,
+  ) {}
 
   async learnAbility(settable: boolean): Promise<void> {
     const readable =
@@ -39,22 +37,38 @@ export class Key {
     this.ability = { settable, readable };
   }
 
-  /** @param permit throws if the radio may not transmit where it is by then */
-  key(permit: () => void): Promise<void> {
-    return this.transmit(['set_ptt', 1], permit, () => {
+  /** @param permit rejects if the radio may not transmit where it is by then */
+  key(permit: () => Promise<void>): Promise<void> {
+    return this.transmit(['set_ptt', 1], permit, async (overtaken) => {
       this.heldByUs = true;
+      if (await this.shows(true, () => overtaken.aborted)) return;
+      await this.release();
+      throw new RigportError('rejected', 'the radio does not show the key-up that rigctld has confirmed');
     });
   }
 
   /** Resolves once the cycle has begun. Polling sees its end. */
-  runTuner(permit: () => void): Promise<void> {
-    return this.transmit(['vfo_op', 'TUNE'], permit, (signal) => this.connection.outwaitCache(signal));
+  runTuner(permit: () => Promise<void>): Promise<void> {
+    return this.transmit(['vfo_op', 'TUNE'], permit, () => this.cache.outwait());
   }
 
-  unkey(): Promise<void> {
+  async unkey(): Promise<void> {
     this.keyUps.abort(new RigportError('cancelled', 'an unkey overtook this key-up'));
     if (!this.closing) this.keyUps = new AbortController();
-    return this.ability.settable ? this.release() : Promise.resolve();
+    if (!this.ability.settable) return;
+    const { connection, heldByUs } = this;
+    await this.release();
+    if (!heldByUs || this.closing) return;
+    const confirm = async () => {
+      if (await this.shows(false, () => this.heldByUs)) return;
+      this.heldByUs = true;
+      connection.status.report({ transmitting: true });
+      throw new RigportError(
+        'rejected',
+        'the radio still transmits after the unkey that rigctld has confirmed',
+      );
+    };
+    await connection.run(confirm, { priority: 'urgent' });
   }
 
   /** Call it within an operation. */
@@ -73,17 +87,30 @@ export class Key {
     if (this.connection.status.state.transmitting) await this.release().catch(ignore);
   }
 
+  /** Whether the radio itself is in that state. True too when it can't tell, or the question has become moot. */
+  private async shows(keyed: boolean, isMoot: () => boolean): Promise<boolean> {
+    const { connection, cache } = this;
+    if (!this.ability.readable || isMoot()) return true;
+    const look = async () => {
+      await cache.outwaitStatus();
+      const values = await connection.ask(['get_ptt']).catch(tolerating('rejected', 'unsupported'));
+      return !values || (Number(values[0]) !== 0) === keyed || isMoot();
+    };
+    return cache.bypass(() => cache.confirms(look));
+  }
+
   private transmit(
     command: Command,
-    permit: () => void,
-    started: (signal: AbortSignal) => Promise<void> | void,
+    permit: () => Promise<void>,
+    started: (overtaken: AbortSignal) => Promise<void>,
   ): Promise<void> {
     const { connection } = this;
     const { signal } = this.keyUps;
-    return connection.run(async (operationSignal) => {
+    return connection.run(async () => {
       await this.unkeying;
       signal.throwIfAborted();
-      permit();
+      await permit();
+      signal.throwIfAborted();
       const wasTransmitting = connection.status.state.transmitting;
       connection.status.report({ transmitting: true });
       try {
@@ -93,7 +120,7 @@ export class Key {
         if (!wasTransmitting && !signal.aborted) await this.release().catch(ignore);
         throw error;
       }
-      await started(operationSignal);
+      await started(signal);
     });
   }
 

@@ -180,7 +180,7 @@ export class RigctldSimulator implements Simulator {
 
   private echo({ name, takesVfo, words }: Request): string {
     if (!this.options.vfoMode) return [`${name}:`, ...words].join(' ');
-    const [vfo = 'currVFO', ...rest] = takesVfo ? words : [];
+    const [vfo, ...rest] = takesVfo ? words : ['currVFO', ...words];
     const glue = this.options.hamlibVersion === 5 ? ':' : ' ';
     return `${name}: ${vfo}${rest.length > 0 ? glue + rest.join(' ') : ''}`;
   }

@@ -1,5 +1,6 @@
 import {
   entryOf,
+  ignore,
   parseAction,
   parseSetting,
   parseValue,
@@ -21,6 +22,9 @@ import { ownActions, ownSettings } from './own-controls.js';
 import type { Slot } from './slot.js';
 import type { Station } from './station.js';
 
+/** How long a client that polls a setting waits for the device, before it gets the last value. */
+const REFRESH_WITHIN_MS = 800;
+
 type Section = 'settings' | 'readings' | 'actions';
 type SpecOf<S extends Section> = NonNullable<Description[S]>[string];
 
@@ -38,6 +42,7 @@ export class Controls {
   private readonly known = new Map<string, Json | undefined>();
   private readonly chosen = new Set<string>();
   private readonly polls = new Map<string, Promise<Json>>();
+  private readonly refreshes = new Map<string, Promise<void>>();
 
   constructor(private readonly station: Station) {
     for (const slot of station.slots) slot.on('open', (device) => this.deviceOpened(slot, device));
@@ -77,12 +82,13 @@ export class Controls {
     return (control.slot.config.settings?.[control.name] as Value | undefined) ?? control.spec.default;
   }
 
-  /** A setting from memory, or a fresh reading from the device. */
+  /** A setting or a reading, fresh from a device that can tell it. */
   async get(name: string): Promise<Json | undefined> {
     const reading = this.find('readings', name);
     if (reading) return this.read(reading, 'asked');
     await this.find('settings', name)?.slot.attempted;
     this.find('settings', name)?.slot.requireReadable();
+    await this.refresh(name);
     return this.value(name);
   }
 
@@ -90,7 +96,13 @@ export class Controls {
   async poll(name: string): Promise<Json | undefined> {
     const reading = this.find('readings', name);
     (reading ?? this.find('settings', name))?.slot.requireReadable();
-    if (!reading) return this.value(name);
+    if (!reading) {
+      const refreshed = this.refresh(name);
+      const mayFallBack = refreshed && this.value(name) !== undefined;
+      if (refreshed)
+        await (mayFallBack ? within(this.station.clock, REFRESH_WITHIN_MS, refreshed, ignore) : refreshed);
+      return this.value(name);
+    }
 
     const key = qualified(reading);
     const last = () => this.known.get(key);
@@ -158,6 +170,20 @@ export class Controls {
   private wouldCutPtt({ device }: Slot): boolean {
     const { transmitter, links } = this.station;
     return device?.release !== undefined && (transmitter.modemActive || links.listening);
+  }
+
+  /** Asks a device that tells its settings only on request. Those who ask meanwhile share the answer. */
+  private refresh(name: string): Promise<unknown> | undefined {
+    const control = this.find('settings', name);
+    const settings = control?.slot.device?.settings;
+    if (!control || !settings?.refresh || control.slot.writes.pending(control.name) !== undefined)
+      return undefined;
+    const key = qualified(control);
+    const asked =
+      this.refreshes.get(key) ??
+      control.slot.unlessHung(settings.refresh(control.name)).finally(() => this.refreshes.delete(key));
+    this.refreshes.set(key, asked);
+    return asked;
   }
 
   private async read({ slot, name }: Control<unknown>, purpose: 'asked' | 'polled'): Promise<Json> {

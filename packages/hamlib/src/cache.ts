@@ -1,0 +1,58 @@
+import { ignore, sleep, type Clock } from '@rigport/core';
+import type { Connection } from './connection.js';
+import type { RadioState } from './dump-state.js';
+
+/** rigctld answers reads from a cache that lasts 500 ms in Hamlib 4 and 1 s in 5. */
+const LONGEST_LIFETIME_MS = 1050;
+/** The Kenwood back end keeps the radio's VFO, split and PTT for 500 ms more, and in 4.5.4 nothing clears that. */
+const KENWOOD_STATUS_MS = 520;
+/** Some radios take a moment before they show what they were told. */
+const SECOND_LOOK_MS = 200;
+
+/** The way past rigctld's cache, which hides the operator's hand and repeats a setter that the radio ignored. */
+export class Cache {
+  private constructor(
+    private readonly connection: Connection,
+    private readonly clock: Clock,
+    /** 0 where there is no cache, or no way to switch it off. */
+    private readonly lifetimeMs: number,
+    private readonly statusLifetimeMs: number,
+  ) {}
+
+  static async of(connection: Connection, clock: Clock, { version, isKenwood }: RadioState): Promise<Cache> {
+    // Every rigctld that names its version has the cache's commands. An older one would not answer them.
+    const [lifetimeMs = 0] = (version && (await connection.askIfSupported(['get_cache']))) || [];
+    return new Cache(connection, clock, Number(lifetimeMs), isKenwood ? KENWOOD_STATUS_MS : 0);
+  }
+
+  /** Switches the cache off for some work. Call it within an operation. */
+  async bypass<T>(work: () => Promise<T>): Promise<T> {
+    const { connection, lifetimeMs } = this;
+    if (lifetimeMs === 0) return work();
+    const restore = ['set_cache', lifetimeMs] as const;
+    connection.farewell = restore;
+    try {
+      await connection.askIfSupported(['set_cache', 0]);
+      return await work();
+    } finally {
+      await connection.ask(restore).catch(ignore);
+      connection.farewell = undefined;
+    }
+  }
+
+  /** Waits until the next look at VFO, split or PTT reaches the radio. */
+  async outwaitStatus(): Promise<void> {
+    const leftMs = this.connection.statusAskedAtMs + this.statusLifetimeMs - this.clock.nowMs();
+    if (leftMs > 0) await sleep(this.clock, leftMs, this.connection.ended);
+  }
+
+  /** A VFO operation does not clear the cache, which goes on showing the radio as it was before. */
+  outwait(): Promise<void> {
+    return sleep(this.clock, LONGEST_LIFETIME_MS, this.connection.ended);
+  }
+
+  /** Whether the radio shows what it was told, at the first look or the second. */
+  async confirms(look: () => Promise<boolean>): Promise<boolean> {
+    return (await look()) || sleep(this.clock, SECOND_LOOK_MS, this.connection.ended).then(look);
+  }
+}
