@@ -1,11 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
-import { entryOf, ignore, RigportError, tolerating, type ModeSelection, type Tuning } from '@rigport/core';
+import { ignore, RigportError, type ModeSelection, type Tuning } from '@rigport/core';
 import type { Cache } from './cache.js';
 import type { Connection } from './connection.js';
 import { inWords, isNear, matches, modeOf, onAirHz, tuningOf, wholeHz } from './dial-values.js';
+import { Vfo } from './vfo.js';
 
-const OTHER_VFO: Readonly<Record<string, string>> = { VFOA: 'VFOB', VFOB: 'VFOA', Main: 'Sub', Sub: 'Main' };
-const SECOND_VFOS = ['VFOB', 'Sub'];
 /** Up to here a change of frequency is a touch of the dial, and beyond it another place on the air. */
 const SHIFT_HZ = 10_000;
 /** A radio may cut a frequency to a coarser step than Hamlib lists. */
@@ -16,14 +15,15 @@ export class Dial {
   /** False for a radio that can't be asked for its frequency. */
   readable = true;
 
-  /** The selected VFO or `MEM`, from a radio that tells. */
-  private vfo?: string;
+  readonly vfo: Vfo;
 
   constructor(
     private readonly connection: Connection,
     private readonly cache: Cache,
     private readonly radio: { readonly hasSplit: () => boolean; readonly isKenwood: boolean },
-  ) {}
+  ) {
+    this.vfo = new Vfo(connection, cache, radio.isKenwood);
+  }
 
   private get state() {
     return this.connection.status.state;
@@ -36,15 +36,6 @@ export class Dial {
   /** Many radios then show the transmit VFO as their current one. */
   private get transmittingInSplit(): boolean {
     return this.state.transmitting && this.inSplit;
-  }
-
-  private get onSecondVfo(): boolean {
-    return SECOND_VFOS.includes(this.vfo ?? '');
-  }
-
-  async learnVfo(): Promise<void> {
-    const asked = this.connection.ask(['get_vfo'], { mayGoUnanswered: true });
-    [this.vfo] = (await asked.catch(tolerating('unsupported', 'timeout', 'protocol'))) ?? [];
   }
 
   async readTuning(): Promise<Tuning> {
@@ -69,7 +60,7 @@ export class Dial {
     const { tuning: shown, mode: shownMode } = this.state;
     if (!this.readable) {
       if (shown) await this.enter(shown);
-      if (shownMode) await this.sendMode(shownMode);
+      if (shownMode) await this.vfo.setMode(shownMode);
       return this.matchTransmitMode();
     }
     const tuning = await this.readTuning();
@@ -95,10 +86,12 @@ export class Dial {
       if (!isShift && this.readable) await this.lookAfresh();
       this.requireSafeOnAir(asked);
       let taken = await this.enterAndConfirm(asked);
-      if (!taken && this.inSplit && this.onSecondVfo && !this.state.transmitting) {
+      if (!taken && this.inSplit && this.vfo.isSecond && !this.state.transmitting) {
         // Hamlib can neither read nor end some radios' split while they receive on the second VFO.
         const receiveHz = asked.receiveHz || (this.state.tuning?.receiveHz ?? 0);
-        await this.moveToOtherVfo();
+        await this.vfo.selectOther();
+        if (this.state.mode) await this.vfo.setMode(this.state.mode);
+        await this.lookAfresh();
         taken = await this.enterAndConfirm({ ...asked, receiveHz });
       }
       if (!taken)
@@ -114,16 +107,18 @@ export class Dial {
   }
 
   selectMode(asked: ModeSelection): Promise<void> {
-    const { connection, cache } = this;
+    const { connection, cache, vfo } = this;
+    let mode = asked;
+    // rigctld reports success for a change that it drops, and the radio picks the passband.
+    const isTaken = async () => (mode = (await vfo.readMode()) ?? asked).name === asked.name;
     return cache.bypass(async () => {
-      await this.sendMode(asked);
-      let mode = asked;
-      // rigctld reports success for a change that it drops, and the radio picks the passband.
-      const taken = await cache.confirms(async () => {
-        const values = await connection.askIfSupported(['get_mode']);
-        mode = (values && modeOf(values)) ?? asked;
-        return mode.name === asked.name;
-      });
+      await vfo.setMode(asked);
+      let taken = await cache.confirms(isTaken);
+      if (!taken && this.radio.isKenwood && vfo.isSecond && !this.state.transmitting) {
+        await vfo.onOther(() => vfo.setSecondMode(asked, mode));
+        await this.lookAfresh();
+        taken = await isTaken();
+      }
       connection.status.report({ mode });
       if (taken) return this.matchTransmitMode();
       throw new RigportError(
@@ -138,10 +133,9 @@ export class Dial {
     return this.readTuning();
   }
 
-  /** Returns whether the radio is in split. Hamlib addresses the VFO that it last heard of, so this comes first. */
+  /** Returns whether the radio is in split. */
   private async readSelection(): Promise<boolean> {
-    if (this.vfo !== undefined && !this.transmittingInSplit)
-      [this.vfo] = await this.connection.ask(['get_vfo']);
+    if (!this.transmittingInSplit) await this.vfo.read();
     const split = this.radio.hasSplit() ? await this.connection.askIfSupported(['get_split_vfo']) : undefined;
     return split ? Number(split[0]) !== 0 : this.inSplit;
   }
@@ -157,10 +151,10 @@ export class Dial {
 
   /** 0 when unknown. Hamlib 4.5 answers with the second VFO's frequency, whichever VFO transmits. */
   private async readTransmitHz(receiveHz: number, enteredHz = 0): Promise<number> {
-    if (this.vfo === 'MEM') return 0;
+    if (this.vfo.name === 'MEM') return 0;
     const values = await this.connection.askIfSupported(['get_split_freq']);
     if (!values) return enteredHz;
-    return this.onSecondVfo && wholeHz(values) === receiveHz ? 0 : wholeHz(values);
+    return this.vfo.isSecond && wholeHz(values) === receiveHz ? 0 : wholeHz(values);
   }
 
   private keepsReceiver({ receiveHz }: Tuning): boolean {
@@ -206,9 +200,9 @@ export class Dial {
 
   /** Returns whether the radio is then in split. */
   private async switchSplit(enabled: boolean): Promise<boolean> {
-    const { connection, cache, vfo = '' } = this;
-    const other = entryOf(OTHER_VFO, vfo);
-    const [receiveVfo, transmitVfo] = other ? [vfo, other] : ['VFOA', 'VFOB'];
+    const { connection, cache, vfo } = this;
+    const { name = '', otherName } = vfo;
+    const [receiveVfo, transmitVfo] = otherName ? [name, otherName] : ['VFOA', 'VFOB'];
     await connection.ask(['set_split_vfo', Number(enabled), enabled ? transmitVfo : receiveVfo]);
     const taken = await cache.confirms(async () => {
       await cache.outwaitStatus();
@@ -218,39 +212,21 @@ export class Dial {
     return taken === enabled;
   }
 
-  /** Selects the other VFO, and gives it the mode that is shown. */
-  private async moveToOtherVfo(): Promise<void> {
-    await this.selectOtherVfo();
-    if (this.state.mode) await this.sendMode(this.state.mode);
-  }
-
-  private async selectOtherVfo(): Promise<void> {
-    await this.cache.outwaitStatus();
-    const other = entryOf(OTHER_VFO, this.vfo ?? '') ?? 'VFOA';
-    await this.connection.ask(['set_vfo', other]);
-    this.vfo = other;
-    await this.cache.outwaitStatus();
-  }
-
-  private async sendMode({ name, passbandHz }: ModeSelection): Promise<void> {
-    await this.connection.ask(['set_mode', name, passbandHz]);
-  }
-
   /** A station has one mode, and the radio one for each VFO. */
   private async matchTransmitMode(): Promise<void> {
     const { connection } = this;
     const { mode, transmitting, tuning } = this.state;
     if (!mode || transmitting || !tuning?.transmitHz) return;
-    const read = async () => modeOf((await connection.askIfSupported(['get_split_mode'])) ?? [])?.name;
-    if ((await read()) === mode.name) return;
-    if (this.radio.isKenwood) {
+    const read = async () => modeOf((await connection.askIfSupported(['get_split_mode'])) ?? []);
+    const found = await read();
+    if (found?.name === mode.name) return;
+    if (found && this.radio.isKenwood) {
       // There `set_split_mode` does nothing, or else may leave split off.
-      await this.moveToOtherVfo().finally(() => this.selectOtherVfo());
-      await this.readTuning();
-      if (!isDeepStrictEqual(this.state.tuning, tuning))
+      await this.vfo.setSecondMode(mode, found);
+      if (!isDeepStrictEqual(await this.lookAfresh(), tuning))
         throw refusal('the radio moved while its transmit mode was set');
     } else await connection.askIfSupported(['set_split_mode', mode.name, mode.passbandHz]);
-    const held = (await read()) ?? mode.name;
+    const held = (await read())?.name ?? mode.name;
     if (held !== mode.name)
       throw new RigportError(
         'rejected',

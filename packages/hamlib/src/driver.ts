@@ -120,7 +120,7 @@ export class HamlibRadio implements Device {
   private async start(): Promise<void> {
     const { model, version } = this.state;
     this.status.report({ identity: [`Hamlib model ${model}`, version].filter(Boolean).join(', ') });
-    await this.look(() => this.dial.learnVfo());
+    await this.look(() => this.dial.vfo.learn());
     this.dial.readable = !isRigportError(await this.look(() => this.dial.readTuning()), 'unsupported');
     if (this.dial.readable)
       this.frequency.read = () => this.connection.run(() => this.cache.bypass(() => this.dial.lookAfresh()));

@@ -18,19 +18,22 @@ describe.each([{}, { hamlibVersion: 5 }, { protocol: 0 }, { kenwood: true }])('w
     ['another band', (panel) => panel.tune(panel.receiver, 7_100_000), { tuning: { receiveHz: 7_100_000 } }],
     ['another mode', (panel) => panel.selectMode(panel.receiver, 'AM', 0), { mode: { name: 'AM' } }],
     ['split', (panel) => (panel.split = true), { tuning: { transmitHz: 7_030_000 } }],
-  ])('a key-up straight after %s is refused, and the next is where the status says', async (_what, hand, state) => {
-    const { radio, sim, panel, run } = await polled();
-    hand(panel);
-    await expect(run(radio.ptt.set(true))).rejects.toMatchObject(REFUSED);
-    expect([panel.keyed, radio.status.state]).toMatchObject([false, state]);
-    await run(radio.ptt.set(true));
-    const { tuning, mode } = radio.status.state;
-    expect(sim.observe()).toMatchObject({
-      transmitting: true,
-      transmitHz: tuning.transmitHz ?? tuning.receiveHz,
-      mode: mode.name,
-    });
-  });
+  ])(
+    'a key-up straight after %s is refused, and the next is where the status says',
+    async (_what, hand, state) => {
+      const { radio, sim, panel, run } = await polled();
+      hand(panel);
+      await expect(run(radio.ptt.set(true))).rejects.toMatchObject(REFUSED);
+      expect([panel.keyed, radio.status.state]).toMatchObject([false, state]);
+      await run(radio.ptt.set(true));
+      const { tuning, mode } = radio.status.state;
+      expect(sim.observe()).toMatchObject({
+        transmitting: true,
+        transmitHz: tuning.transmitHz ?? tuning.receiveHz,
+        mode: mode.name,
+      });
+    },
+  );
 
   test('a touch of the dial is reported before the key-up', async () => {
     const { radio, sim, run, changes } = await polled();
