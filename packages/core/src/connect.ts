@@ -4,9 +4,11 @@ import { ignore } from './deferred.js';
 import type { Description } from './description.js';
 import { RigportError, toRigportError } from './errors.js';
 import type { Log } from './log.js';
+import { requireDeclaredMembers } from './members.js';
 import { unknownName } from './names.js';
 import type { Plugin } from './plugin.js';
 import { parseSettings } from './settings.js';
+import { controlLineSettings, holdControlLines, restingControlLines } from './transport/control-lines.js';
 import { parsePath } from './transport/path.js';
 import type { PortInfo } from './transport/serial-list.js';
 import { tap, type WireListener } from './transport/tap.js';
@@ -20,11 +22,11 @@ export interface PortOptions {
   readonly log?: Log;
   /** Sees every byte in both directions. */
   readonly onWire?: WireListener;
+  /** Typed, or as people write them. `dtr` and `rts` go to the port, and the rest to the device in the order of its table. */
+  readonly settings?: Readonly<Record<string, unknown>>;
 }
 
 export interface ConnectOptions extends PortOptions {
-  /** Typed, or as people write them. They are set in the order of the plugin's table. */
-  readonly settings?: Readonly<Record<string, unknown>>;
   /** The dangerous actions to allow. */
   readonly unlock?: readonly string[];
   /** Pass true when opening again a device that was just lost. */
@@ -53,11 +55,16 @@ export function checkUnlock(descriptions: readonly Description[], unlock: readon
 
 async function openPath(plugin: Plugin, line: LineSettings, options: PortOptions): Promise<Transport> {
   const { path, clock = systemClock, log = ignore } = options;
+  const restingLines = restingControlLines(plugin.description, options.settings);
   if (typeof path !== 'string') return path(line);
   const target = parsePath(path);
   switch (target.kind) {
     case 'serial':
-      return (await import('./transport/serial.js')).openSerial(target.path, line, { clock, log });
+      return (await import('./transport/serial.js')).openSerial(target.path, line, {
+        clock,
+        log,
+        restingLines,
+      });
     case 'tcp':
       return (await import('./transport/tcp.js')).openTcp(target.host, target.port, line);
     case 'simulator':
@@ -67,8 +74,10 @@ async function openPath(plugin: Plugin, line: LineSettings, options: PortOptions
 
 /** Opens a device's port without speaking to the device. */
 export async function openPort(plugin: Plugin, options: PortOptions): Promise<Transport> {
-  const transport = await openPath(plugin, lineSettings(plugin.description, options.baudRate), options);
-  return options.onWire ? tap(transport, options.onWire) : transport;
+  const { description } = plugin;
+  const { settings = {}, log = ignore, onWire } = options;
+  const transport = await openPath(plugin, lineSettings(description, options.baudRate), options);
+  return holdControlLines(onWire ? tap(transport, onWire) : transport, description, settings, log);
 }
 
 /** Checks the options, opens port and device, and applies the settings. A failure leaves nothing open. */
@@ -79,20 +88,29 @@ export async function connect<OpenDevice extends Device>(
   const { description } = plugin;
   const { clock = systemClock, log = ignore, unlock = [], interrupted = false } = options;
   const { baudRate } = lineSettings(description, options.baudRate);
-  const settings = parseSettings(description.settings, options.settings ?? {});
+  const forPort = controlLineSettings(description);
+  const given = Object.entries(
+    parseSettings({ ...description.settings, ...forPort }, options.settings ?? {}),
+  );
+  const settings = Object.fromEntries(given.filter(([name]) => !Object.hasOwn(forPort, name)));
   checkUnlock([description], unlock);
 
   const transport = await openPort(plugin, options);
   let device: OpenDevice | undefined;
   try {
     device = await plugin.open(transport, { clock, log, baudRate, settings, unlock, interrupted });
+    requireDeclaredMembers(description.model, device);
     for (const name of Object.keys(description.settings ?? {})) {
       const value = settings[name];
       if (value !== undefined) await device.settings?.set(name, value);
     }
     return device;
   } catch (error) {
-    await (device ?? transport).close();
+    // A faulty device may not even close.
+    await Promise.resolve()
+      .then(() => device?.close())
+      .catch(ignore);
+    await transport.close();
     throw toRigportError(error);
   }
 }

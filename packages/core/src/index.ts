@@ -22,6 +22,7 @@ export * from './text.js';
 export * from './text-sender.js';
 export * from './trace.js';
 export { BaseTransport } from './transport/base.js';
+export { controlLineSettings, restingControlLines } from './transport/control-lines.js';
 export { memoryTransports } from './transport/memory.js';
 export { parsePath, type DevicePath } from './transport/path.js';
 export type { PortInfo } from './transport/serial-list.js';

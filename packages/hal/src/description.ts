@@ -11,7 +11,7 @@ export const description: Description = {
   name: 'DSP4100 or DXP38',
   role: 'modem',
   evidence: 'simulator',
-  line: { baudRate: RESET_BAUD_RATE, dataBits: 8, parity: 'none', stopBits: 1, rtscts: true },
+  line: { baudRate: RESET_BAUD_RATE, dataBits: 8, parity: 'none', stopBits: 1, rtscts: true, needsDtr: true },
   baudRates: PORT_RATES,
   capabilities: ['ptt', 'txData', 'rxData', 'link', 'secondaryPort'],
   settings: SETTINGS,

@@ -41,7 +41,7 @@ export const OWN_SETTINGS = {
 const ANY_FREQUENCY: readonly RangeHz[] = [[1, 300_000_000_000]];
 /** Asks Hamlib for the mode's normal passband, whatever that is. */
 const NORMAL_PASSBAND_HZ = 0;
-/** A nominal line, for the simulator's sake: TCP has no speed. */
+/** A nominal line, for the simulator's sake: TCP has no speed, and DTR stands for the connection. */
 const BAUD_RATE = 115_200;
 
 function describeTables(controls: ControlEntries, operations: readonly string[]) {
@@ -73,7 +73,7 @@ export const description: RadioDescription = {
   name: 'radio behind rigctld',
   role: 'radio',
   evidence: 'simulator',
-  line: { baudRate: BAUD_RATE, dataBits: 8, parity: 'none', stopBits: 1 },
+  line: { baudRate: BAUD_RATE, dataBits: 8, parity: 'none', stopBits: 1, needsDtr: true },
   baudRates: [BAUD_RATE],
   capabilities: ['ptt'],
   frequency: { receiveRanges: ANY_FREQUENCY, transmitRanges: ANY_FREQUENCY, stepHz: 1, split: true },

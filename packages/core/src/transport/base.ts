@@ -70,7 +70,7 @@ export abstract class BaseTransport extends EventEmitter<TransportEvents> implem
     return Promise.reject(this.closedBy ?? new RigportError('unsupported', `${this.name} has no ${what}`));
   }
 
-  private end(error?: RigportError): Promise<void> {
+  protected end(error?: RigportError): Promise<void> {
     if (!this.closedBy) {
       this.closedBy = error ?? new RigportError('port', `${this.name} is closed`);
       this.closing = Promise.resolve(this.dispose(error !== undefined));

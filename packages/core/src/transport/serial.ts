@@ -29,7 +29,7 @@ class SerialTransport extends BaseTransport {
   private unsent: Buffer = Buffer.alloc(0);
   private writing?: Promise<void>;
   private lineIdleAtMs = -Infinity;
-  /** The binding always sets both lines, and raises one that is left out. */
+  /** The binding always sets both lines, and lowers one that is left out. */
   private controlLines: ControlLines = { dtr: true, rts: true };
 
   constructor(
@@ -128,6 +128,8 @@ export interface SerialOptions {
   readonly clock?: Clock;
   readonly log?: Log;
   readonly binding?: SerialBinding;
+  /** Set before anything else, to cut short the pulse of opening. A port without the lines is no failure. */
+  readonly restingLines?: ControlLines;
 }
 
 export async function openSerial(
@@ -154,6 +156,7 @@ export async function openSerial(
   };
   if (line.controlLines)
     await transport.setControlLines(line.controlLines).catch(warn('DTR and RTS stay as they are'));
+  else if (options.restingLines) await transport.setControlLines(options.restingLines).catch(ignore);
   const marks =
     parity !== 'none' && process.platform === 'linux'
       ? await enableParityMarks(path).then(

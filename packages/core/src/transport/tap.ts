@@ -1,3 +1,4 @@
+import { forward } from './forward.js';
 import type { Transport } from './transport.js';
 
 export type Direction = 'toDevice' | 'toHost';
@@ -14,14 +15,7 @@ export function tap(transport: Transport, listener: WireListener): Transport {
   transport.on('garbled', () => listener('garbled', NO_BYTES));
   transport.on('close', (error) => error && listener('lost', NO_BYTES));
   return {
-    on: transport.on.bind(transport),
-    once: transport.once.bind(transport),
-    off: transport.off.bind(transport),
-    discardOutput: () => transport.discardOutput(),
-    setControlLines: (lines) => transport.setControlLines(lines),
-    readStatusLines: () => transport.readStatusLines(),
-    setBaudRate: (baudRate) => transport.setBaudRate(baudRate),
-    close: () => transport.close(),
+    ...forward(transport),
     write(bytes) {
       listener('toDevice', bytes);
       return transport.write(bytes);

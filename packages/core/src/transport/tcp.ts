@@ -2,11 +2,16 @@ import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { RigportError, systemCode } from '../errors.js';
 import { BaseTransport } from './base.js';
+import { GreetingWatch } from './telnet.js';
 import { maskToDataBits, type LineSettings, type Transport } from './transport.js';
 
 const CONNECT_TIMEOUT_MS = 3000;
 const CLOSE_TIMEOUT_MS = 500;
 const KEEP_ALIVE_DELAY_MS = 10_000;
+/** How long a server gets to greet before anything is sent to it, on top of the network's round trip. */
+const GREETING_WAIT_MS = 250;
+const SPEAKS_TELNET =
+  'it speaks telnet, which would alter the data; make it a raw TCP port (in ser2net, "accepter: tcp,PORT" without "telnet")';
 
 const CONNECT_FAILURES: Readonly<Record<string, string>> = {
   ECONNREFUSED: 'nothing listens there; check the port and that the server runs',
@@ -21,9 +26,15 @@ class TcpTransport extends BaseTransport {
     line: LineSettings,
   ) {
     super(name);
-    socket.on('data', (bytes) => this.isOpen && this.emit('data', maskToDataBits(bytes, line)));
+    const greeting = new GreetingWatch();
+    socket.on('data', (bytes) => {
+      if (greeting.sees(bytes)) this.lose(SPEAKS_TELNET);
+      if (this.isOpen) this.emit('data', maskToDataBits(bytes, line));
+    });
     socket.on('error', (error) => this.lose(error.message));
     socket.on('close', () => this.lose('the other end closed'));
+    // Looking for a greeting has paused it.
+    socket.resume();
   }
 
   protected get unsentBytes(): number {
@@ -42,6 +53,24 @@ class TcpTransport extends BaseTransport {
   }
 }
 
+/** Looks at the first bytes, and leaves them in the socket. */
+async function isGreetedInTelnet(socket: Socket, waitMs: number): Promise<boolean> {
+  const greeting = new GreetingWatch();
+  const signal = AbortSignal.timeout(Math.ceil(waitMs));
+  let first = Buffer.alloc(0);
+  while (greeting.isUndecided) {
+    await once(socket, 'readable', { signal }).catch((error: unknown) => {
+      if (!signal.aborted) throw error;
+    });
+    const bytes = socket.read() as Buffer | null;
+    if (!bytes) break;
+    if (greeting.sees(bytes)) return true;
+    first = Buffer.concat([first, bytes]);
+  }
+  if (first.length > 0) socket.unshift(first);
+  return false;
+}
+
 /** Raw TCP, as ser2net and its like offer it. The line's speed and parity are set at that server. */
 export async function openTcp(host: string, port: number, line: LineSettings): Promise<Transport> {
   const name = host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
@@ -52,12 +81,17 @@ export async function openTcp(host: string, port: number, line: LineSettings): P
     keepAlive: true,
     keepAliveInitialDelay: KEEP_ALIVE_DELAY_MS,
   });
+  const startMs = performance.now();
   try {
     await once(socket, 'connect', { signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
+    const roundTripMs = performance.now() - startMs;
+    if (!(await isGreetedInTelnet(socket, GREETING_WAIT_MS + roundTripMs)))
+      return new TcpTransport(name, socket, line);
   } catch (cause) {
     socket.destroy();
     const code = systemCode(cause) ?? String(cause);
     throw new RigportError('port', `cannot reach ${name}: ${CONNECT_FAILURES[code] ?? code}`, { cause });
   }
-  return new TcpTransport(name, socket, line);
+  socket.destroy();
+  throw new RigportError('port', `cannot use ${name}: ${SPEAKS_TELNET}`);
 }

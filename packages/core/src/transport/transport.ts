@@ -19,7 +19,9 @@ export interface LineSettings {
   readonly stopBits: 1 | 2;
   /** Hardware flow control. XON and XOFF are left to the driver, so that they work over TCP too. */
   readonly rtscts?: boolean;
-  /** Set straight after opening. The operating system raises both lines while it opens a port. */
+  /** The device watches DTR, which is therefore on. Otherwise it is off, like RTS without `rtscts`, or as the owner sets it. */
+  readonly needsDtr?: boolean;
+  /** For a driver that uses both lines itself: their levels straight after opening, during which the system raises both. */
   readonly controlLines?: ControlLines;
 }
 

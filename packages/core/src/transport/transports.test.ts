@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:net';
-import { expect, test } from 'vitest';
+import { setTimeout as pause } from 'node:timers/promises';
+import { expect, onTestFinished, test } from 'vitest';
 import { memoryTransports } from './memory.js';
 import { parsePath } from './path.js';
 import { openTcp } from './tcp.js';
@@ -43,4 +44,43 @@ test('memory transports deliver what was written before one end closed', async (
   expect([...(await data)]).toEqual([1]);
   expect(await closed).toMatchObject({ code: 'port' });
   await expect(a.write(Uint8Array.of(2))).rejects.toMatchObject({ code: 'port' });
+});
+
+/** A server that sends these pieces, each after its delay, and ignores what it is sent. */
+async function speaker(...pieces) {
+  const server = createServer(async (socket) => {
+    socket.on('error', () => undefined).resume();
+    for (const [delayMs, hex] of pieces) socket.write(await pause(delayMs, Buffer.from(hex, 'hex')));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return server.address().port;
+}
+
+test.each([
+  [[[0, 'fffe01fffd00']]],
+  [
+    [
+      [30, 'ff'],
+      [10, 'fb2c'],
+    ],
+  ],
+])('the telnet greeting %j stops the opening', async (pieces) => {
+  await expect(openTcp('127.0.0.1', await speaker(...pieces), LINE)).rejects.toThrow('speaks telnet');
+});
+
+test('a late telnet greeting closes the port, and is not taken for data', async () => {
+  const transport = await openTcp('127.0.0.1', await speaker([1500, 'fffe01fffd00']), LINE);
+  const received = [];
+  transport.on('data', (bytes) => received.push(...bytes));
+  expect([(await next(transport, 'close')).message, received]).toEqual([
+    expect.stringContaining('speaks telnet'),
+    [],
+  ]);
+});
+
+test.each(['ff', 'ffffff', 'fffd80', '06fffe01fffd00'])("a device's own %s is data", async (hex) => {
+  const transport = await openTcp('127.0.0.1', await speaker([0, hex]), { ...LINE, dataBits: 8 });
+  expect(Buffer.from(await next(transport, 'data')).toString('hex')).toBe(hex);
+  await transport.close();
 });

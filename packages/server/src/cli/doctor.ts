@@ -1,5 +1,6 @@
 import {
   connect,
+  controlLineSettings,
   fullName,
   hex,
   isRigportError,
@@ -60,6 +61,9 @@ function advice(
       'that the device is switched on, and that this is its port',
       'the cable: transmit and receive may need to be crossed, or not',
       ...(line.rtscts ? ['that the cable carries CTS and RTS, without which nothing is sent'] : []),
+      ...(overTcp || line.needsDtr
+        ? []
+        : ['whether the interface draws its power from DTR or RTS, which are off unless set: -C dtr=on']),
       ...speed,
     ];
   }
@@ -84,7 +88,7 @@ function findings({ description, status }: Device): string[] {
   return [`It answers: ${fullName(description)}${facts && ` (${facts})`}.`];
 }
 
-/** Opens the device without its settings. Opening never transmits. */
+/** Opens the device with no settings but those of its port. Opening never transmits. */
 async function examine(
   title: string,
   config: DeviceConfig,
@@ -93,6 +97,8 @@ async function examine(
 ): Promise<Device | undefined> {
   const { plugin, baudRate, path } = config;
   const line = lineSettings(plugin.description, baudRate);
+  const forPort = controlLineSettings(plugin.description);
+  const settings = Object.entries(config.settings ?? {}).filter(([name]) => Object.hasOwn(forPort, name));
   const evidence = new Evidence();
   const onWire: WireListener = (...wire) =>
     [evidence.listener, config.onWire].forEach((listener) => listener?.(...wire));
@@ -107,6 +113,7 @@ async function examine(
     const device = await connect(plugin, {
       path: path === VIA_MODEM ? viaModem : path,
       baudRate,
+      settings: Object.fromEntries(settings),
       log,
       onWire,
     });

@@ -4,6 +4,7 @@ import {
   lineSettings,
   parsePath,
   parseSetting,
+  restingControlLines,
   RigportError,
   systemCode,
   toRigportError,
@@ -109,6 +110,7 @@ class Reader {
     const { kind } = document.at([...path, 'path'], () => parsePath(entry.path));
     if (kind === 'serial' && entry.path !== VIA_MODEM) this.take(`the port ${entry.path}`, [...path, 'path']);
     const settings = this.settings(entry.settings ?? {}, deviceSettings(description), [...path, 'settings']);
+    document.at([...path, 'settings'], () => restingControlLines(description, settings));
     return { plugin, path: entry.path, baudRate: entry.baudRate, settings };
   }
 

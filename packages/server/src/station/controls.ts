@@ -1,4 +1,5 @@
 import {
+  controlLineSettings,
   entryOf,
   ignore,
   parseAction,
@@ -158,6 +159,12 @@ export class Controls {
   }
 
   private noSetting(name: string): never {
+    // A client that could raise a line could key a PTT on it, past the transmit guard.
+    if (this.station.slots.some(({ description }) => entryOf(controlLineSettings(description), name)))
+      throw new RigportError(
+        'invalid-argument',
+        `${name} is set only at the start, with -C or in the configuration`,
+      );
     const names = [...Object.keys(this.settingTable), ...this.list('readings').keys()];
     throw new RigportError('invalid-argument', unknownName('setting', name, names));
   }

@@ -1,4 +1,5 @@
 import {
+  controlLineSettings,
   parseSetting,
   requireEntry,
   type ActionSpec,
@@ -40,7 +41,7 @@ export function keptSettings({ settings, capabilities }: Description): SettingTa
 
 /** What a device's `settings` may hold. */
 export function deviceSettings(description: Description): SettingTable {
-  return { ...description.settings, ...keptSettings(description) };
+  return { ...description.settings, ...keptSettings(description), ...controlLineSettings(description) };
 }
 
 /** The settings that the station keeps itself. */

@@ -5,8 +5,8 @@ import {
   fullName,
   ignore,
   lineSettings,
-  openPort,
   parsePath,
+  restingControlLines,
   RigportError,
   toRigportError,
   within,
@@ -18,10 +18,12 @@ import {
   type Transport,
 } from '@rigport/core';
 import type { DeviceConfig } from './config.js';
+import { KeptPort } from './kept-port.js';
 import { WriteQueue, type Write } from './write-queue.js';
 
 const REOPEN_MS = 1000;
 const READ_GRACE_MS = 5000;
+const MAX_WARNINGS = 100;
 const CLOSE_LIMIT_MS = 5000;
 /** Far beyond what any device needs for one call. A driver that takes longer has a bug, and is started afresh. */
 const HUNG_MS = 150_000;
@@ -51,6 +53,9 @@ export class Slot extends EventEmitter<SlotEvents> {
   lastError?: RigportError;
 
   private readonly firstAttempt = deferred();
+  private readonly port: KeptPort;
+  /** Those of opening, which are said once and not at every attempt. */
+  private readonly warnings = new Set<string>();
   private lastDescription: Description;
   /** Unset while the device is open, and during the first attempt, behind which commands wait. */
   private away?: { readonly error: RigportError; readonly sinceMs: number };
@@ -70,7 +75,9 @@ export class Slot extends EventEmitter<SlotEvents> {
     const { description } = config.plugin;
     this.lastDescription = description;
     this.unlock = context.unlock.filter((name) => description.actions?.[name]?.dangerous);
+    this.port = new KeptPort(config, context.clock);
     lineSettings(description, config.baudRate);
+    restingControlLines(description, config.settings);
     if (typeof config.path === 'string') parsePath(config.path);
   }
 
@@ -132,18 +139,25 @@ export class Slot extends EventEmitter<SlotEvents> {
     const closing = Promise.resolve(this.opening).then(() => this.device?.close());
     await within(this.context.clock, CLOSE_LIMIT_MS, closing.catch(ignore), ignore);
     await this.transport?.close();
+    await this.port.close();
   }
 
   private async open(): Promise<void> {
     const { clock, log } = this.context;
-    const { plugin, settings, ...port } = this.config;
-    const path = async () => (this.transport = await openPort(plugin, { ...port, clock, log }));
+    const { plugin, settings, baudRate, onWire } = this.config;
+    const logOnce: Log = (level, message) => {
+      if (this.device || level !== 'warn') return log(level, message);
+      if (!this.warnings.has(message)) log(level, message);
+      if (this.warnings.size < MAX_WARNINGS) this.warnings.add(message);
+    };
+    const path = async () => (this.transport = await this.port.open(logOnce));
     const options = {
       path,
-      baudRate: port.baudRate,
+      baudRate,
+      onWire,
       settings,
       clock,
-      log,
+      log: logOnce,
       unlock: this.unlock,
       interrupted: this.everOpened,
     };
@@ -158,6 +172,7 @@ export class Slot extends EventEmitter<SlotEvents> {
       this.device = device;
       this.away = undefined;
       this.everOpened = true;
+      this.warnings.clear();
       log('info', `${fullName(device.description)} is online`);
       this.emit('open', device);
       this.emit('change');
