@@ -94,4 +94,6 @@ export const subject = {
     { dataMode: 'packet1200', call: 'N0BBB' },
     { dataMode: 'packet1200', call: 'N0BBB,DIGI', prepare: digipeater },
   ],
+  // Only HF host mode reaches the radio, and the way back to PSK31 or packet radio takes up to this long.
+  blindMs: (event) => (event === 'knob' ? 2000 : 0),
 };

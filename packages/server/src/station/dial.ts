@@ -229,6 +229,13 @@ export class Dial extends EventEmitter<{ change: [] }> {
     };
     device.status.on('change', follow);
     follow(device.status.state);
+    // A setting can give a modem a radio, which is not where the station's own dial was.
+    let tunes = slot === this.tuner;
+    device.settings?.on('change', () => {
+      const tuned = tunes;
+      tunes = slot === this.tuner;
+      if (tunes && !tuned) follow({ tuning: device.status.state.tuning });
+    });
 
     // If the device goes again before it has a value, that is still the one to restore.
     if (slot === this.tuner && this.chosen.has('frequency') && isKnown(confirmedTuning))

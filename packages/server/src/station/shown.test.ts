@@ -1,5 +1,6 @@
 import { RigportError } from '@rigport/core';
 import { Bench } from '@rigport/core/testing';
+import { dspcom } from '@rigport/dspcom';
 import { hal } from '@rigport/hal';
 import { microfsk } from '@rigport/microfsk';
 import { skanti, skantiTu } from '@rigport/skanti';
@@ -159,4 +160,11 @@ test('\\disconnect fails, once, when the link has already ended with text lost',
   await clock.until(() => a.station.status.link === 'idle');
   expect(await a.peer.script('\\disconnect', '\\get_error')).toMatch(/^RPRT -\d+\n.*not (sent|have arrived)/);
   expect(await a.peer.ask('\\disconnect')).toBe(OK);
+});
+
+test("a modem that is given a radio does not show the station's own dial as the radio's", async () => {
+  const { station, clock } = await simulatedStation({ modem: dspcom });
+  await station.dial.setFrequency('A', 14_300_000);
+  await clock.run(station.controls.set('transceiver', 'icom'));
+  expect(station.dial.frequencyHz('A')).toBe(0);
 });
