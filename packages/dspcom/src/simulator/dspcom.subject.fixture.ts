@@ -15,6 +15,7 @@ const OTHER_VALUES = {
   messageEnd: ['\x1a'],
 };
 
+const MORSE_KEYBOARD = 9;
 const HOST = '\x1bMOD 0\r';
 const PACKET = '\x1bMOD 2\r\x1bI N0OLD\r';
 /** What an earlier program may have said last. */
@@ -94,6 +95,10 @@ export const subject = {
     { dataMode: 'packet1200', call: 'N0BBB' },
     { dataMode: 'packet1200', call: 'N0BBB,DIGI', prepare: digipeater },
   ],
-  // Only HF host mode reaches the radio, and the way back to PSK31 or packet radio takes up to this long.
-  blindMs: (event) => (event === 'knob' ? 2000 : 0),
+  blindMs(event, { powerUpMode }) {
+    // Only HF host mode reaches the radio, and the way back to PSK31 or packet radio takes up to this long.
+    if (event === 'knob') return 2000;
+    // The simulator starts at once, even in mid-command, and a Morse keyboard keys whatever comes next.
+    return powerUpMode === MORSE_KEYBOARD ? 300 : 0;
+  },
 };

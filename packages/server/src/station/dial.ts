@@ -5,7 +5,6 @@ import {
   fitMode,
   fitTuning,
   HAMLIB_MODES,
-  ignore,
   RigportError,
   type Device,
   type DeviceState,
