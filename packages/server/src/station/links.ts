@@ -115,12 +115,14 @@ export class Links {
     const slot = this.requireSlot();
     client.requireWritable();
     this.requireAccess(client);
+    // Another client's disconnect may be answered first, and clear it.
+    const { delivery } = this;
     const { ended } = await slot.write({ name: 'disconnect', kind: 'action' }, (device) =>
       Promise.resolve({ ended: this.active ? linkOf(device).disconnect() : undefined }),
     );
     try {
       await ended;
-      await this.delivery;
+      await Promise.all([delivery, this.delivery]);
     } finally {
       if (!this.active) this.delivery = Promise.resolve();
     }
