@@ -74,7 +74,13 @@ export const subject = {
       for (const byte of Buffer.from(LAST_WORDS[n % LAST_WORDS.length], 'latin1')) simulator.receive(byte);
     },
   },
-  hands: { knob: turnKnob },
+  hands: {
+    knob(simulator, n) {
+      // The firmware keys for each frame by itself, and leaving it to ask the radio would drop its link and its queue.
+      const { node } = simulator;
+      if (!node.speed || node.number('X') === 0) turnKnob(simulator, n);
+    },
+  },
   lines: [
     '\\set_conf transceiver icom',
     '\\set_conf baud 100',
