@@ -14,12 +14,12 @@ describe.each([skanti, microfsk])('a $description.model behind ser2net', (plugin
     line.on('byte', (direction, byte) => direction === 'toDevice' && heard.push(byte));
     const port = await freePort();
     const file = `${scratchFolder()}/ser2net.yaml`;
-    const connector = `serialdev,${path},9600n81,local,nouucplock`;
+    const connector = `serialdev,${path},9600n81,local`;
     writeFileSync(
       file,
       `connection: &line\n  accepter: ${accepter},127.0.0.1,${port}\n  connector: ${connector}\n`,
     );
-    start('ser2net', ['-n', '-c', file], { env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` } });
+    start('ser2net', ['-n', '-u', '-c', file], { env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` } });
     const attempt = () =>
       connect(plugin, { path: `127.0.0.1:${port}` }).then(
         (device) => {

@@ -15,7 +15,7 @@ const panel = {
   dial: whileReceiving((radio, n) => radio.tune(radio.receiver, pick(FREQUENCIES_HZ, n))),
   otherVfo: whileReceiving((radio) => radio.operate('TOGGLE')),
   memory: whileReceiving((radio) => (radio.onMemory = !radio.onMemory)),
-  split: whileReceiving((radio) => (radio.split = !radio.split)),
+  split: whileReceiving((radio) => (radio.split = radio.hasSplit && !radio.split)),
   mode: whileReceiving((radio, n) => radio.selectMode(radio.receiver, pick(MODES, n), 0)),
   power: whileReceiving((radio, n) => radio.setLevel('RFPOWER', pick([0.1, 0.5, 1], n))),
 };

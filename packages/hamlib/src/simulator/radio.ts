@@ -66,7 +66,10 @@ export class Radio {
 
   private tuningCycle?: Timer;
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Clock,
+    readonly hasSplit = true,
+  ) {}
 
   get transmitting(): boolean {
     return this.microphone || this.keyedByCommand;

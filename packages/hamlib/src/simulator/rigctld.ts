@@ -46,7 +46,7 @@ export class RigctldSimulator implements Simulator {
   ) {
     this.options = { ...DEFAULT_OPTIONS, ...options };
     this.latencyMs = this.options.latencyMs;
-    this.radio = new Radio(context.clock);
+    this.radio = new Radio(context.clock, this.options.split);
     const { protocol, hamlibVersion, kenwood } = this.options;
     // Hamlib 3 has no cache, nor its commands.
     const cache = new Cache(context.clock, protocol === 0 ? 0 : CACHE_MS[hamlibVersion]);
