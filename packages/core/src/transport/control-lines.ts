@@ -1,7 +1,7 @@
 import type { Description } from '../description.js';
 import { RigportError, toRigportError } from '../errors.js';
 import type { Log } from '../log.js';
-import { parseSettings, type SettingTable } from '../settings.js';
+import { parseSettings, type SettingSpec, type SettingTable } from '../settings.js';
 import { forward } from './forward.js';
 import type { ControlLines, LineSettings, Transport } from './transport.js';
 
@@ -12,12 +12,12 @@ const LINE_NAMES = ['dtr', 'rts'] as const;
 
 /** The settings that every device has for its port. A name in the plugin's own table stays the plugin's. */
 export function controlLineSettings({ settings = {} }: Description): SettingTable {
-  const specs = LINE_NAMES.flatMap((name) => {
+  const specs = LINE_NAMES.flatMap((name): [string, SettingSpec][] => {
     const help = `Hold ${name.toUpperCase()} on or off from the start; it is off unless the device needs it`;
     return [
       [name, { type: 'boolean', help }],
       [`${name}_state`, { type: 'string', enum: ['ON', 'OFF', 'Unset'], help: `rigctld's name for ${name}` }],
-    ] as const;
+    ];
   });
   return Object.fromEntries(specs.filter(([name]) => !Object.hasOwn(settings, name)));
 }
