@@ -19,7 +19,9 @@ describe.each([skanti, microfsk])('a $description.model behind ser2net', (plugin
       file,
       `connection: &line\n  accepter: ${accepter},127.0.0.1,${port}\n  connector: ${connector}\n`,
     );
-    start('ser2net', ['-n', '-u', '-c', file], { env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` } });
+    start('ser2net', ['-n', '-u', '-c', file], {
+      env: { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` },
+    });
     const attempt = () =>
       connect(plugin, { path: `127.0.0.1:${port}` }).then(
         (device) => {
