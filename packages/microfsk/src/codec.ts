@@ -24,6 +24,9 @@ export type Bytes = readonly number[];
 
 const command = (opcode: number, first: number, second = UNUSED): Bytes => [ANNOUNCER, opcode, first, second];
 
+/** The keyer ignores an unused parameter. After 01 the usual FF would leave the start of TX, were the announcer lost. */
+const setting = (opcode: number, value: number) => command(opcode, value, value === ANNOUNCER ? 0 : UNUSED);
+
 export const GET_STATUS = command(OPCODE.module, UNUSED);
 export const CLOSE = command(OPCODE.module, 0);
 export const TX = command(OPCODE.key, 1);
@@ -36,10 +39,10 @@ export const FILLER: Bytes = [NUL, NUL, NUL];
 
 const ENCODERS: Record<keyof Setup, (setup: Setup) => Bytes> = {
   echo: ({ echo }) => openCommand(echo),
-  bits: ({ bits }) => command(OPCODE.bits, bits),
-  reverse: ({ reverse }) => command(OPCODE.reverse, Number(reverse)),
-  stopBits: ({ stopBits }) => command(OPCODE.stopBits, STOP_BITS.indexOf(stopBits) + 1),
-  usos: ({ usos }) => command(OPCODE.usos, Number(usos)),
+  bits: ({ bits }) => setting(OPCODE.bits, bits),
+  reverse: ({ reverse }) => setting(OPCODE.reverse, Number(reverse)),
+  stopBits: ({ stopBits }) => setting(OPCODE.stopBits, STOP_BITS.indexOf(stopBits) + 1),
+  usos: ({ usos }) => setting(OPCODE.usos, Number(usos)),
   baud: ({ baud }) => command(OPCODE.baud, baud >> 8, baud & 0xff),
 };
 

@@ -79,13 +79,13 @@ describe('settings', () => {
     [{ dataMode: 'ascii' }, 'asciiBits', 8, '01 F1 08 FF', { bits: 8 }],
     [{ dataMode: 'ascii' }, 'dataMode', 'baudot', '01 F1 05 FF', {}],
     [{}, 'asciiBits', 8, '', {}],
-    [{}, 'reverse', true, '01 F2 01 FF', { reversed: true }],
+    [{}, 'reverse', true, '01 F2 01 00', { reversed: true }],
     [{ reverse: true }, 'reverse', false, '01 F2 00 FF', {}],
-    [{}, 'stopBits', 1, '01 F3 01 FF', { stopBits: 1 }],
+    [{}, 'stopBits', 1, '01 F3 01 00', { stopBits: 1 }],
     [{ stopBits: 1 }, 'stopBits', 1.5, '01 F3 02 FF', {}],
     [{}, 'stopBits', 2, '01 F3 03 FF', { stopBits: 2 }],
     [{}, 'usos', false, '01 F4 00 FF', { unshiftOnSpace: false }],
-    [{ usos: false }, 'usos', true, '01 F4 01 FF', {}],
+    [{ usos: false }, 'usos', true, '01 F4 01 00', {}],
     [{}, 'baud', 110, '01 F5 00 6E', { baud: 110 }],
     [{}, 'baud', 300, '01 F5 01 2C', { baud: 300 }],
     [{}, 'echo', false, '01 F0 01 00', {}],
@@ -183,7 +183,7 @@ describe('closing', () => {
       const keyer = await bench.open({ settings, log: (_, message) => logged.push(message) });
       bench.take();
       await run(keyer.close());
-      const defaults = ['01 F1 05 FF', '01 F2 00 FF', '01 F3 02 FF', '01 F4 01 FF', '01 F5 00 2D'];
+      const defaults = ['01 F1 05 FF', '01 F2 00 FF', '01 F3 02 FF', '01 F4 01 00', '01 F5 00 2D'];
       expect(bench.take()).toBe(wire(RX, STATUS, ...defaults, STATUS, '01 F0 00 FF'));
       expect([sim.parameters, sim.module]).toEqual([POWER_UP, 'closed']);
       expect(logged).toEqual(closeText ? ['the keyer says: Interface Closed'] : []);

@@ -44,7 +44,7 @@ export class MicroFsk implements Device {
   }
 
   stopTransmitting(): Promise<void> {
-    return this.session.sender.stop();
+    return this.session.stop();
   }
 
   close(): Promise<void> {

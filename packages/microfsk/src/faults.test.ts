@@ -34,14 +34,12 @@ describe('one fault at any byte', () => {
     const wanted = { reverse: true, stopBits: 1, usos: true, baud: 257, echo: false };
     await strikeEveryByte(
       () => openKeyer({ usos: false }),
-      async ({ keyer, sim, air, run, closings, keyed }, fault) => {
+      async ({ keyer, sim, air, run, closings, keyed }) => {
         for (const [name, value] of Object.entries(wanted)) {
           await run(keyer.settings.set(name, value), 1500);
           expect(keyed()).toBe(false);
         }
-        // A command that ends in 01 FF and loses its first byte is the start of TX.
-        const mayKey = fault?.direction === 'toDevice' && fault.kind !== 'double';
-        expect(air.keyUps).toBeLessThanOrEqual(Number(mayKey));
+        expect(air.keyUps).toBe(0);
         expect([air.text, closings, sim.module]).toEqual(['', [], 'open']);
         expect(sim.parameters).toEqual({
           bits: 5,
@@ -91,7 +89,7 @@ describe('one fault at any byte', () => {
           await clock.until(() => !keyed() && !keyer.status.state.transmitting, 3000);
           line.clearFaults();
           expect(closings).toEqual([]);
-          const textWasStruck = fault?.direction === 'toDevice' && fault.skip >= 8;
+          const textWasStruck = fault?.direction === 'toDevice' && fault.skip >= 12;
           if (!textWasStruck) expect(TEXT.startsWith(air.text)).toBe(true);
           // Only the echo can reveal damage to the text itself.
           if (verdict === 'done' && (echo || !textWasStruck))
@@ -174,20 +172,14 @@ describe.each([true, false])('with echo %s', (echo) => {
     sending: ({ send }) => void outcome(send('RY'.repeat(200))),
   };
   const MISHAPS = {
-    'a power cut': [({ sim }) => sim.powerCycle(), {}, 'does not answer'],
-    'a power cut that shows in the status': [
-      ({ sim }) => sim.powerCycle(),
-      { whenClosed: 'status' },
-      'power cut',
-    ],
-    'a cut cable': [({ line }) => (line.silent = true), {}, 'does not answer'],
-    'CTS stuck low': [({ line }) => line.stickCtsLow(true), {}, 'CTS is low'],
+    'a cut cable': [({ line }) => (line.silent = true), 'does not answer'],
+    'CTS stuck low': [({ line }) => line.stickCtsLow(true), 'CTS is low'],
   };
 
   describe.each(Object.keys(STATES))('and %s', (state) => {
     test.each(Object.keys(MISHAPS))('%s is noticed, and opening again sends nothing old', async (mishap) => {
-      const [strike, options, message] = MISHAPS[mishap];
-      const rig = await openKeyer({ echo }, options);
+      const [strike, message] = MISHAPS[mishap];
+      const rig = await openKeyer({ echo });
       const { bench, keyer, line, clock, air, keyed, closings } = rig;
       await STATES[state](rig);
       await clock.advance(1500);
@@ -216,7 +208,8 @@ describe.each([true, false])('with echo %s', (echo) => {
 
   test('a key-up that CTS held back is withdrawn, not delivered late', async () => {
     const { keyer, line, clock, run, air, closings } = await openKeyer({ echo });
-    line.stickCtsLow(true);
+    // Once the status has been read, and before TX.
+    line.once('byte', () => clock.after(5, () => line.stickCtsLow(true)));
     expect(await run(outcome(keyer.ptt.set(true)))).toBe('timeout');
     await clock.advance(100);
     line.stickCtsLow(false);

@@ -48,9 +48,13 @@ interface LinkEvents {
  * so each is followed by a status request, whose answer also proves that the keyer still counts bytes as we do.
  */
 export class Link extends EventEmitter<LinkEvents> {
+  /** The module has been opened anew, so it may have lost its setup. Whoever sets that again clears this. */
+  reopened = false;
+
   private readonly decoder = new Decoder();
   private readonly replies: Replies<KeyerStatus>;
   private inStep = false;
+  private isOpen = false;
   private blockBegan = false;
   private lastByteAtMs = -Infinity;
   /** The text since the last request. */
@@ -72,7 +76,7 @@ export class Link extends EventEmitter<LinkEvents> {
 
   /** Opens the FSK module and unkeys. */
   async open(echo: boolean): Promise<{ status: KeyerStatus; banner: string }> {
-    const status = await this.insist([...openCommand(echo), ...RX]);
+    const status = await this.insist(RX, echo);
     return { status, banner: this.banner };
   }
 
@@ -110,21 +114,21 @@ export class Link extends EventEmitter<LinkEvents> {
     // A damaged answer still shows that the request arrived.
     if (!status && this.blockBegan) status = await this.request([]);
     this.inStep = status !== undefined;
+    this.isOpen = status?.open === true;
     return status;
   }
 
-  /** Repeats the commands until an open keyer answers. If none does, it is lost. */
-  async insist(commands: Bytes): Promise<KeyerStatus> {
+  /** Repeats the commands until an open keyer answers, opening one that may have restarted. If none does, it is lost. */
+  async insist(commands: Bytes, echo: boolean): Promise<KeyerStatus> {
     let status: KeyerStatus | undefined;
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      status = await this.ask(commands);
+      this.reopened ||= !this.isOpen;
+      status = await this.ask(this.isOpen ? commands : [...openCommand(echo), ...commands]);
       if (status?.open) return status;
     }
     const error = new RigportError(
       'timeout',
-      status
-        ? 'the keyer has closed its FSK module, as after a power cut: it must be opened again'
-        : await this.explainSilence(),
+      status ? 'the keyer does not open its FSK module' : await this.explainSilence(),
     );
     this.emit('lost', error);
     throw error;
@@ -134,9 +138,10 @@ export class Link extends EventEmitter<LinkEvents> {
   async configure(held: KeyerStatus, wanted: Setup): Promise<KeyerStatus> {
     let status = held;
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      status = await this.insist(setupCommands(status, wanted));
+      status = await this.insist(setupCommands(status, wanted), wanted.echo);
       if (differences(status, wanted).length === 0) break;
     }
+    this.reopened = false;
     return status;
   }
 

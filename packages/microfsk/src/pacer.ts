@@ -13,12 +13,14 @@ const TIMER_SLACK_MS = 1;
 
 /**
  * Reckons when each written character leaves the keyer. The echo alone can't tell, since it may come on receipt or be
- * off; the clock alone would miss a keyer that falls behind. So a character has left when both say so.
+ * off; the clock alone would miss a keyer that falls behind. So a character has left when both say so,
+ * and the keyer has been heard from since: it may lose its power between the echo and the end.
  */
 export class Pacer {
-  /** `hasRoom` keeps it to a handful. */
+  /** `hasRoom` and the poll keep it to a second's worth. */
   private written: { readonly byte: number; readonly durationMs: number; endMs: number }[] = [];
   private echoed = 0;
+  private aliveAtMs = -Infinity;
   private shift?: 'letters' | 'figures';
   private freeAtMs = -Infinity;
   /** When the air falls free if no character starts before its echo. */
@@ -57,13 +59,15 @@ export class Pacer {
     return this.backlogMs <= LEAD_MS + TIMER_SLACK_MS && this.unechoed < this.maxUnechoed;
   }
 
-  /** Until time alone makes room or finishes a character; `undefined` if it will do neither. */
+  /** All that was written should have left, and no echo is to come that would prove it. */
+  get needsProof(): boolean {
+    return this.length > 0 && this.unechoed === 0 && this.backlogMs <= TIMER_SLACK_MS;
+  }
+
+  /** Until time alone makes room or finishes the last character; `undefined` if it will do neither. */
   get nextChangeMs(): number | undefined {
-    const oldest = this.echoed > 0 ? this.written[0] : undefined;
-    const untilRoomMs = this.backlogMs - LEAD_MS;
     const waitMs = Math.min(
-      untilRoomMs > TIMER_SLACK_MS ? untilRoomMs : Infinity,
-      oldest ? oldest.endMs - this.clock.nowMs() : Infinity,
+      ...[this.backlogMs - LEAD_MS, this.backlogMs].filter((ms) => ms > TIMER_SLACK_MS),
     );
     return Number.isFinite(waitMs) ? waitMs : undefined;
   }
@@ -99,7 +103,12 @@ export class Pacer {
     if (nowMs > character.endMs + LEAD_MS) this.postpone(nowMs + character.durationMs - character.endMs);
     this.freeByEchoMs = Math.max(this.freeByEchoMs, nowMs) + character.durationMs;
     this.echoed++;
+    this.noteAlive();
     return true;
+  }
+
+  noteAlive(): void {
+    this.aliveAtMs = this.clock.nowMs();
   }
 
   expectNoEcho(): void {
@@ -108,8 +117,8 @@ export class Pacer {
 
   /** Forgets the characters that have left, and counts them. */
   takeFinished(): number {
-    const nowMs = this.clock.nowMs() + TIMER_SLACK_MS;
-    const count = this.written.slice(0, this.echoed).filter(({ endMs }) => endMs <= nowMs).length;
+    const provenMs = this.aliveAtMs + TIMER_SLACK_MS;
+    const count = this.written.slice(0, this.echoed).filter(({ endMs }) => endMs <= provenMs).length;
     this.written.splice(0, count);
     this.echoed -= count;
     return count;

@@ -7,7 +7,7 @@ const CONTEST = 'CQ TEST DE N0CALL/P 599 001 001 A1B2 K\r\n';
 test('a transmission is TX, the text and RX, each command confirmed', async () => {
   const { bench, transmit } = await openKeyer();
   await transmit('CQ 73');
-  expect(bench.take()).toBe(wire(TX, STATUS) + 'CQ 73' + wire(RX, STATUS));
+  expect(bench.take()).toBe(wire(STATUS, TX, STATUS) + 'CQ 73' + wire(STATUS) + wire(STATUS, RX, STATUS));
 });
 
 describe.each(READINGS)('$name', ({ options, echo }) => {
@@ -98,18 +98,18 @@ test('without an echo, a keyer 1% slow still ends a long text before the unkey',
 test('text is reported sent when it has left, even if the echo comes on receipt', async () => {
   const { keyer, transmit, air } = await openKeyer({}, { echoAt: 'receipt' });
   const lags = [];
-  keyer.txData.on('sent', () => lags.push(air.text.length - lags.length - 1));
+  let sentBytes = 0;
+  keyer.txData.on('sent', ({ length }) => lags.push(air.text.length - (sentBytes += length)));
   await transmit('CQ 599');
-  expect(lags).toEqual([0, 0, 0, 0, 0, 0]);
+  expect([new Set(lags), sentBytes]).toEqual([new Set([0]), 6]);
 });
 
 test('filler that the keyer kept as ASCII text does not cost the last character', async () => {
   const settings = { dataMode: 'ascii', echo: false };
-  const { keyer, line, run, transmit, air } = await openKeyer(settings, { unkeyedText: 'kept' });
+  const { keyer, line, clock, run, transmit, air } = await openKeyer(settings, { unkeyedText: 'kept' });
   line.silent = true;
-  await expect(run(keyer.settings.read('status').finally(() => (line.silent = false)))).rejects.toThrow(
-    'answer',
-  );
+  clock.after(100, () => (line.silent = false));
+  await run(keyer.settings.read('status'));
   await transmit('Hi');
   expect(air.text).toBe('\0\0\0Hi');
 });

@@ -21,6 +21,8 @@ import { Pacer } from './pacer.js';
 import { DEFAULT_SETUP } from './settings.js';
 
 const POLL_MS = { idle: 3000, keyed: 1000 };
+/** For text that an earlier program left in the keyer. */
+const MAX_LEFTOVER_MS = 15_000;
 
 /** An open keyer: its state as last confirmed, the keying, the text on its way, and the watch on it. */
 export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
@@ -37,6 +39,9 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
   private pollTimer?: Timer;
   /** Filler may wait in the keyer, and in ASCII would delay the next transmission. */
   private fillerSent = false;
+  private polling = false;
+  /** The keyer is sending text that is not ours. It is let run out, or it would break every transmission. */
+  private leftover?: { readonly limitMs: number; heardAtMs: number };
   private closing?: Promise<void>;
   private ended?: Promise<void>;
 
@@ -62,7 +67,8 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
         linked: () => false,
         requireReady,
         windowBytes: () => pacer.length + Number(pacer.hasRoom),
-        stallMs: () => REPLY_MS + 2 * pacer.longestCharacterMs + this.fillerMs,
+        stallMs: () =>
+          REPLY_MS + (this.held.echo ? 0 : POLL_MS.keyed) + 2 * pacer.longestCharacterMs + this.fillerMs,
         key: (signal) => queue.run(() => this.key(signal), { signal }),
         write: (bytes, signal) => queue.run(() => this.write(bytes, signal), { signal }),
         unkey: (signal) => this.finish(signal),
@@ -81,9 +87,8 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
       await this.queue.run(async (signal) => {
         const { status, banner } = await this.link.open(DEFAULT_SETUP.echo);
         this.banner = banner;
-        this.held = status;
-        if (status.transmitting) await this.unkey(signal);
-        if (differences(this.held, DEFAULT_SETUP).length > 0) await this.apply(DEFAULT_SETUP);
+        this.held = { ...DEFAULT_SETUP, open: true, transmitting: false };
+        await (status.transmitting ? this.unkey(signal) : this.restore(status));
       });
     } catch (error) {
       await this.end(toRigportError(error));
@@ -107,10 +112,16 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
   }
 
   readStatus(): Promise<KeyerStatus> {
-    return this.queue.run(() => this.check());
+    return this.queue.run((signal) => this.check(signal));
+  }
+
+  stop(): Promise<void> {
+    this.leftover = undefined;
+    return this.sender.stop();
   }
 
   close(): Promise<void> {
+    this.leftover = undefined;
     this.sender.close(new RigportError('cancelled', 'the keyer was closed'));
     const leave = async (signal: AbortSignal) => {
       await this.abort(signal);
@@ -124,8 +135,14 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
       .catch(() => this.end()));
   }
 
-  private async apply(wanted: Setup): Promise<void> {
-    this.adopt(await this.link.configure(this.held, wanted));
+  /** Gives a keyer that has been opened anew the setup that is shown. */
+  private async restore(seen: KeyerStatus): Promise<void> {
+    if (this.link.reopened && differences(seen, this.held).length > 0) await this.apply(this.held, seen);
+    this.link.reopened = false;
+  }
+
+  private async apply(wanted: Setup, from = this.held): Promise<void> {
+    this.adopt(await this.link.configure(from, wanted));
     const [name] = differences(this.held, wanted);
     if (!name) return;
     throw new RigportError(
@@ -142,6 +159,9 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
   }
 
   private async key(signal: AbortSignal): Promise<void> {
+    // It may have restarted, or had its controls turned, without a word.
+    await this.check(signal);
+    signal.throwIfAborted();
     this.status.report({ transmitting: true });
     this.pacer.reset();
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
@@ -159,11 +179,7 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
     if (!this.held.echo) await this.link.untilClear(signal);
     for (const byte of bytes) this.pacer.add(byte);
     await this.link.write([...bytes]);
-    if (!this.held.echo) {
-      // Nothing else would show that the keyer was still there for the end of the text.
-      if (this.sender.pendingBytes === this.pacer.length) await this.check();
-      this.pacer.expectNoEcho();
-    }
+    if (!this.held.echo) this.pacer.expectNoEcho();
     this.pace();
   }
 
@@ -171,8 +187,12 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
     if (!this.held.echo) return;
     if (this.pacer.echo(byte)) return this.pace();
     this.pacer.expectNoEcho();
+    const nowMs = this.clock.nowMs();
+    if (this.leftover) this.leftover.heardAtMs = nowMs;
     if (this.sender.inFlight.length === 0) return;
-    this.fail(new RigportError('protocol', `the keyer echoed ${hex([byte])} out of turn: check its cable`));
+    this.leftover = { limitMs: nowMs + MAX_LEFTOVER_MS, heardAtMs: nowMs };
+    const causes = 'it still had text from before, or its cable is bad';
+    this.fail(new RigportError('protocol', `the keyer echoed ${hex([byte])} out of turn: ${causes}`));
   }
 
   private pace(): void {
@@ -180,6 +200,7 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
     if (this.ended) return;
     this.sender.confirm(this.pacer.takeFinished());
     if (this.sender.pendingBytes > 0) this.sender.wake();
+    if (this.pacer.needsProof && this.sender.inFlight.length > 0) this.poll();
     const waitMs = this.pacer.nextChangeMs;
     if (waitMs !== undefined) this.paceTimer = this.clock.after(waitMs, () => this.pace());
   }
@@ -194,9 +215,14 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
   private async abort(signal: AbortSignal): Promise<void> {
     const { clock, pacer } = this;
     const limitMs = clock.nowMs() + pacer.backlogMs + 2 * pacer.longestCharacterMs;
-    while ((pacer.untilBegunMs > 0 || (this.held.echo && pacer.unechoed > 0)) && clock.nowMs() < limitMs) {
-      await sleep(clock, RECHECK_MS, signal);
-    }
+    const holdsOurs = () =>
+      (pacer.untilBegunMs > 0 || (this.held.echo && pacer.unechoed > 0)) && clock.nowMs() < limitMs;
+    const holdsLeftover = () =>
+      this.leftover &&
+      clock.nowMs() <
+        Math.min(this.leftover.limitMs, this.leftover.heardAtMs + 1.5 * pacer.longestCharacterMs);
+    while (holdsOurs() || holdsLeftover()) await sleep(clock, RECHECK_MS, signal);
+    this.leftover = undefined;
     await this.unkey(signal);
   }
 
@@ -205,7 +231,8 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
     const limitMs = clock.nowMs() + pacer.backlogMs + this.fillerMs + ATTEMPTS * REPLY_MS;
     this.held = { ...this.held, transmitting: false };
     // RX may be waiting its turn behind a character, or may not have arrived.
-    while ((await link.insist(RX)).transmitting) {
+    let seen: KeyerStatus;
+    while ((seen = await link.insist(RX, this.held.echo)).transmitting) {
       this.status.report({ transmitting: true });
       if (clock.nowMs() > limitMs) {
         throw new RigportError('protocol', 'the keyer stays keyed although told to receive: switch it off');
@@ -214,13 +241,15 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
     }
     pacer.reset();
     this.status.report({ transmitting: false });
+    await this.restore(seen);
   }
 
-  /** Reads the status. Anything but a change of setup ends the transmission; unkeying then finds out what is wrong. */
-  private async check(): Promise<KeyerStatus> {
+  /** Reads the status. Anything amiss ends the transmission; unkeying then finds out what is wrong, and mends it. */
+  private async check(signal: AbortSignal): Promise<KeyerStatus> {
     let seen = await this.link.ask();
     // A block has no checksum, so news must be heard twice.
     if (seen && !isDeepStrictEqual(seen, this.held)) seen = await this.link.ask();
+    if (!seen?.open && !this.held.transmitting) return this.unkey(signal).then(() => this.held);
     if (!seen) throw this.fail(new RigportError('timeout', 'the keyer did not answer a status request'));
     if (!seen.open) throw this.fail(new RigportError('timeout', 'the keyer has restarted'));
     if (seen.transmitting || !this.held.transmitting) this.status.report({ transmitting: seen.transmitting });
@@ -229,23 +258,35 @@ export class Session extends EventEmitter<{ setup: [setup: Setup] }> {
         new RigportError('protocol', `the keyer has ${seen.transmitting ? 'keyed' : 'unkeyed'} by itself`),
       );
     }
+    const hasBegun = this.sender.inFlight.length > 0;
     if (seen.bits !== this.held.bits && this.sender.pendingBytes > 0) {
       this.fail(new RigportError('rejected', 'the code was changed at the keyer'));
+    } else if (hasBegun && differences(seen, this.held).some((name) => name !== 'reverse')) {
+      this.fail(
+        new RigportError('rejected', 'the timing was changed at the keyer in the middle of the text'),
+      );
     }
     this.adopt(seen);
+    this.pacer.noteAlive();
+    this.pace();
     return seen;
   }
 
   private poll(): void {
-    this.queue.run(() => this.check()).catch(ignore);
+    if (this.polling) return;
+    this.polling = true;
+    const check = (signal: AbortSignal) => {
+      this.polling = false;
+      return this.check(signal);
+    };
+    this.queue.run(check).catch(() => (this.polling = false));
   }
 
   private schedulePoll(): void {
     this.pollTimer?.cancel();
     if (this.ended) return;
     this.pollTimer = this.clock.after(this.held.transmitting ? POLL_MS.keyed : POLL_MS.idle, () => {
-      const echoesShowLife = this.held.echo && this.sender.pendingBytes > 0;
-      if (this.queue.idle && !echoesShowLife) this.poll();
+      this.poll();
       this.schedulePoll();
     });
   }

@@ -26,24 +26,30 @@ export const subject = {
     openText: ['Interface Open\r\nFirmware version 1.0\r\n', ''],
     closeText: ['Interface Closed\r\n', ''],
     slowness: [1, 1.01],
+    echo: [true, false],
   },
+  settingsFor: ({ echo }) => ({ echo }),
   found: {
     parameters: (simulator, n) => Object.assign(simulator.parameters, pick(CHANGES, n)),
     open: (simulator) => feed(simulator, '\x01\xf0\x01\x00'),
     keyed: (simulator) => feed(simulator, `${OPEN}\x01\xff\x01\xff`),
-    text: (simulator, n) => feed(simulator, OPEN + 'OLD '.repeat(1 + (n % 10))),
+    text: (simulator, n) => {
+      // Text that a keyer keeps for the next key-up shows only in an echo of what is on the air.
+      const { unkeyedText, echo, echoAt } = simulator.options;
+      if (unkeyedText === 'kept' && (!echo || echoAt === 'receipt')) return;
+      feed(simulator, OPEN + 'OLD '.repeat(1 + (n % 10)));
+    },
     halfCommand: (simulator, n) => feed(simulator, pick(['\x01', '\x01\xff', '\x01\xf5\x01', '\x01\xf0'], n)),
   },
   hands: { controls: (simulator, n) => simulator.turnControls(pick(CHANGES, n)) },
   lines: [
-    ...['baud 300', 'reverse on', 'stopBits 1', 'usos off', 'asciiBits 8', 'echo off', 'echo on'].map(
+    ...['baud 300', 'reverse on', 'stopBits 1', 'usos off', 'asciiBits 8'].map(
       (words) => `\\set_conf ${words}`,
     ),
     '\\set_data_mode ascii',
   ],
   // Text has no check but its echo.
-  hides: ({ direction }, _others, _options, lines) =>
-    direction === 'toDevice' && lines.includes('\\set_conf echo off'),
+  hides: ({ direction }, _others, { echo }) => direction === 'toDevice' && !echo,
   // The time from the status block to the key-up that follows it.
   blindMs: (event) => (event === 'controls' ? 20 : 0),
 };
