@@ -2,7 +2,8 @@ import { RigportError, tolerating } from '@rigport/core';
 import { AT_SHOW, AT_SUMMARY_END } from './at-commands.js';
 import { encodeCommand } from './codec.js';
 import { RESET_BAUD_RATE } from './commands.js';
-import type { Port } from './port.js';
+import { CLOVER_FRAME_MS } from './modes.js';
+import { MAX_PATIENCE_MS, type Port } from './port.js';
 import { DECODERS, SELF_TEST_PASSED } from './readings.js';
 
 export const BOOT_MS = 5000;
@@ -57,6 +58,20 @@ async function wakesAtAny(port: Port, baudRates: readonly number[]): Promise<boo
   return false;
 }
 
+/** Text for the AT mode would join CLOVER text that still drains, and could then block the buffer for good. */
+async function wakesBehindText(port: Port, startMs: number): Promise<boolean> {
+  const { clock } = port;
+  const draining = () =>
+    clock.nowMs() <
+    Math.max(port.cloverTextAtMs, port.lastDataAtMs > startMs ? port.lastDataAtMs : -Infinity) +
+      CLOVER_FRAME_MS;
+  if (await port.hasDtr()) return false;
+  while (draining() && clock.nowMs() < startMs + MAX_PATIENCE_MS) {
+    if (await wakes(port, SLOW_REPLY_MS)) return true;
+  }
+  return false;
+}
+
 async function speaksAt(port: Port): Promise<boolean> {
   const summary = port.askText(offAir(`\r${AT_SHOW}`), AT_SUMMARY_END, AT_REPLY_MS);
   return (await summary.catch(unanswered)) !== undefined;
@@ -91,7 +106,8 @@ export async function makeContact(
   port: Port,
   baudRates: readonly number[],
 ): Promise<{ atMode: boolean; faults: string[] }> {
-  if (!(await wakesAtAny(port, baudRates))) {
+  const startMs = port.clock.nowMs();
+  if (!(await wakesAtAny(port, baudRates)) && !(await wakesBehindText(port, startMs))) {
     // While it boots, the T of AT would open its test menu (§2.7).
     if (!port.mayBeBooting && (await speaksAt(port))) return { atMode: true, faults: [] };
     await port.write(offAir(LEAVE_BOOT_MENU));

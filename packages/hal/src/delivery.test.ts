@@ -44,6 +44,16 @@ describe.each(LINKS)('on a link in %s', (dataMode, length, cycleMs) => {
     },
   );
 
+  test('the first block shows as progress, and stays pending', async () => {
+    const { a, clock } = await linkedPair(dataMode);
+    const { txData } = a.modem;
+    let pending;
+    txData.once('sent', () => (pending = txData.pendingBytes));
+    void succeeds(txData.send(Buffer.from(data)));
+    await clock.until(() => pending !== undefined, 2 * cycleMs);
+    expect(pending).toBe(length);
+  });
+
   test('a loss is forgotten with the next link', async () => {
     const { a, b, run, clock } = await linkedPair(dataMode);
     const sent = succeeds(a.modem.txData.send(Buffer.from(data)));

@@ -32,7 +32,10 @@ export class Delivery {
   echoed(count: number): void {
     this.unprovenBytes += count;
     this.awaitQuiet();
-    this.confirm(Math.max(0, this.unprovenBytes - BLOCKS_IN_DOUBT * MODES[this.mode].windowBytes));
+    const pastDoubt = this.unprovenBytes - BLOCKS_IN_DOUBT * MODES[this.mode].windowBytes;
+    if (pastDoubt > 0) this.confirm(pastDoubt);
+    // A time limit on the key counts from the last progress, and this is progress.
+    else this.sender.emit('sent', new Uint8Array());
   }
 
   allArrived(): void {

@@ -15,6 +15,8 @@ interface ModeFacts {
 
 /** Longer than a link survives a fade, with the factory's retry counts. */
 export const LINK_STALL_MS = 180_000;
+/** Longer than a CLOVER frame, the longest that a modem with text to send has nothing to say. */
+export const CLOVER_FRAME_MS = 25_000;
 /** Longer than a CLOVER frame and the factory's retries of its control block, after which the link has failed. */
 export const CLOVER_RETRIES_MS = 60_000;
 export const PACTOR_BLOCK_BYTES = { 100: 8, 200: 20 } as const;

@@ -13,6 +13,8 @@ import { codeOf, Decoder, encodeCommand, refusal, type Message, type MessageName
 import type { CommandName } from './commands.js';
 
 export const REPLY_MS = 2000;
+/** The longest wait for a command that is behind text, where no DTR can clear the way. */
+export const MAX_PATIENCE_MS = 60_000;
 /** The modem wants DTR low for more than 250 ms (§2.1). */
 const BUFFER_CLEAR_MS = 300;
 const BOOT_SIGN = 0x40;
@@ -36,6 +38,9 @@ type PortEvents = Record<Stream, [bytes: Uint8Array]> & {
 /** The primary serial port: commands with their replies, and the three streams of data. */
 export class Port extends EventEmitter<PortEvents> {
   lastHeardMs = -Infinity;
+  lastDataAtMs = -Infinity;
+  /** When the modem was last given text in CLOVER. */
+  cloverTextAtMs = -Infinity;
   /** The last that came was an `@`. */
   mayBeBooting = false;
 
@@ -160,7 +165,9 @@ export class Port extends EventEmitter<PortEvents> {
     const data = this.mayBeBooting ? [BOOT_SIGN, ...bytes] : bytes;
     this.mayBeBooting = bytes.at(-1) === BOOT_SIGN;
     if (this.mayBeBooting) data.pop();
-    if (data.length > 0) this.emit(this.stream, Uint8Array.from(data));
+    if (data.length === 0) return;
+    this.lastDataAtMs = this.clock.nowMs();
+    this.emit(this.stream, Uint8Array.from(data));
   }
 
   private takeMessage(message: Message): void {

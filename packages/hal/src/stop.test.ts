@@ -1,12 +1,16 @@
 import { RigportError } from '@rigport/core';
 import { expect, test } from 'vitest';
-import { newBench, openModem, succeeds } from './bench.fixture.js';
+import { linkedPair, newBench, openModem, succeeds } from './bench.fixture.js';
 
-/** A modem behind a serial server, which has neither control lines nor a way to take bytes back. */
+/** It has neither control lines nor a way to take bytes back. */
+function serialServer({ line }) {
+  const lacking = () => Promise.reject(new RigportError('unsupported', 'not on this port'));
+  return Object.assign(line.open(), { setControlLines: lacking, discardOutput: lacking });
+}
+
 async function withoutDtr(settings, variant = {}) {
   const bench = newBench(variant);
-  const lacking = () => Promise.reject(new RigportError('unsupported', 'not on this port'));
-  const host = Object.assign(bench.line.open(), { setControlLines: lacking, discardOutput: lacking });
+  const host = serialServer(bench);
   const logs = [];
   const modem = await bench.open({
     settings,
@@ -47,14 +51,32 @@ test.each([
   },
 );
 
-test('without DTR, a stop behind a reading behind CLOVER text still ends it', async () => {
-  const { bench, modem, clock } = await withoutDtr({ dataMode: 'clover-fec' });
-  const work = [modem.txData.send(Buffer.alloc(5000, 'R'))].map(succeeds);
-  await clock.advance(7000);
-  work.push(succeeds(modem.settings.read('leds')));
-  await clock.advance(100);
-  work.push(succeeds(modem.stopTransmitting()));
-  await clock.until(() => !bench.simulator.observe().transmitting, 18_000);
-  await clock.run(Promise.all(work), 60_000);
-  expect(bench.simulator.observe().transmitting).toBe(false);
-});
+test.each([true, false])(
+  'without DTR, a stop behind a reading ends CLOVER text (assembly: %s)',
+  async (assemblesAhead) => {
+    const { bench, modem, clock } = await withoutDtr({ dataMode: 'clover-fec' }, { assemblesAhead });
+    const work = [modem.txData.send(Buffer.alloc(5000, 'R'))].map(succeeds);
+    await clock.advance(7000);
+    work.push(succeeds(modem.settings.read('leds')));
+    await clock.advance(100);
+    work.push(succeeds(modem.stopTransmitting()));
+    await clock.until(() => !bench.simulator.observe().transmitting, 18_000);
+    await clock.run(Promise.all(work), 60_000);
+    expect([bench.simulator.observe().transmitting, modem.status.closed]).toEqual([false, false]);
+  },
+);
+
+test.each([true, false])(
+  'a modem found linked, with text waiting, is brought to standby (DTR: %s)',
+  async (dtr) => {
+    const { a, b, run, clock } = await linkedPair('clover', { assemblesAhead: false });
+    const lost = succeeds(a.modem.txData.send(Buffer.alloc(5000, 'R')));
+    await clock.advance(7000);
+    a.bench.line.unplug();
+    a.bench.line.plugIn();
+    const host = dtr ? a.bench.line.open() : serialServer(a.bench);
+    const modem = await a.bench.open({ path: async () => host });
+    expect([await run(lost), a.keyed(), modem.link.state.phase]).toEqual([false, false, 'idle']);
+    expect(b.seen.received).toMatch(/^R+$/);
+  },
+);

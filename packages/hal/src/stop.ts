@@ -1,12 +1,10 @@
 import { isRigportError, RigportError, tolerating } from '@rigport/core';
 import { encodeCommand } from './codec.js';
-import { REPLY_MS, type Port } from './port.js';
+import { MAX_PATIENCE_MS, REPLY_MS, type Port } from './port.js';
 import type { Leds } from './readings.js';
 import { PROMPT_MS, type Session } from './session.js';
 
 export const UNKEY_POLL_MS = 100;
-/** After this long behind text, an abort is given up and the modem is restarted. */
-const MAX_PATIENCE_MS = 60_000;
 
 export const onAir = ({ tx, call, link }: Leds): boolean => tx || call || link;
 const refusedAsIdle = tolerating('rejected');

@@ -16,6 +16,7 @@ import type { Configuration } from './configuration.js';
 import type { Conversation } from './conversation.js';
 import {
   alphabetOf,
+  CLOVER_FRAME_MS,
   CLOVER_RETRIES_MS,
   isLinkMode,
   isRtty,
@@ -28,8 +29,6 @@ import { LinkSender } from './sender.js';
 import type { Session } from './session.js';
 import { onAir, silence, UNKEY_POLL_MS } from './stop.js';
 
-/** Longer than a CLOVER frame, the longest that a modem with text to send has nothing to say. */
-const MAX_SILENCE_MS = 25_000;
 const PACTOR_FEC_BLOCK_MS = 1000;
 /** A character is echoed as it starts, and a shift may go before it. */
 const RTTY_TAIL_BITS = 15;
@@ -134,9 +133,9 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
 
   /** Where silence has a reason, the time limit of the text is running. */
   maxSilenceMs(): number {
-    if (this.unechoed.length === 0) return MAX_SILENCE_MS;
+    if (this.unechoed.length === 0) return CLOVER_FRAME_MS;
     if (this.carrier?.delivery.fading ?? true) return Infinity;
-    return this.mode === 'clover' ? CLOVER_RETRIES_MS : MAX_SILENCE_MS;
+    return this.mode === 'clover' ? CLOVER_RETRIES_MS : CLOVER_FRAME_MS;
   }
 
   alphabet(): Alphabet | undefined {
@@ -178,7 +177,9 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   }
 
   write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
-    return this.session.run(() => this.session.port.write(encodeData(bytes)), { once: true, signal });
+    const { port, engine } = this.session;
+    if (engine === 'clover') port.cloverTextAtMs = port.clock.nowMs();
+    return this.session.run(() => port.write(encodeData(bytes)), { once: true, signal });
   }
 
   async unkey(signal: AbortSignal): Promise<void> {
