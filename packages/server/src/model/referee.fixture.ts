@@ -35,6 +35,8 @@ export class Referee {
       'sent',
       ({ bytes }) => bytes.length > 0 && this.entitledUntilMs > clock.nowMs() && this.entitle(),
     );
+    // Data has left a link when the modem knows that it arrived, which can be some cycles after it was on the air.
+    station.on('sent', () => station.links.active && this.entitledUntilMs > clock.nowMs() && this.entitle());
     for (const slot of station.slots) {
       let goneAtMs;
       slot.on('gone', () => (goneAtMs = clock.nowMs()));
