@@ -1,9 +1,3 @@
-import { dspcom } from '@rigport/dspcom';
-import { hal } from '@rigport/hal';
-import { hamlib } from '@rigport/hamlib';
-import { microfsk } from '@rigport/microfsk';
-import { skanti, skantiTu } from '@rigport/skanti';
-
 /**
  * What the model knows of a device, from the `*.subject.fixture.ts` beside its simulator. An exemption (`hides`,
  * `blindMs`) covers only what no driver could notice, and gives its reason there.
@@ -29,17 +23,8 @@ const DEFAULTS = {
 };
 
 const files = import.meta.glob('../../../*/src/**/*.subject.fixture.ts', { eager: true, import: 'subject' });
-const plain = await Promise.all(
-  [dspcom, hal, hamlib, microfsk, skanti, skantiTu].map(async (plugin) => {
-    const create = await plugin.loadSimulator();
-    return { plugin, create: (context) => create(context), hides: () => true };
-  }),
-);
 const subjects = Object.fromEntries(
-  [...plain, ...Object.values(files)].map((subject) => [
-    subject.plugin.description.model,
-    { ...DEFAULTS, ...subject },
-  ]),
+  Object.values(files).map((subject) => [subject.plugin.description.model, { ...DEFAULTS, ...subject }]),
 );
 
 export const RIGS = {

@@ -16,12 +16,17 @@ export class Texts {
 
   executing(client, line) {
     const { station, clock } = this.rig;
+    // A call in a mode without links is about to fail, and Morse changes the mode.
+    const onLink =
+      station.links.active &&
+      ['link', 'packet'].includes(station.traffic.dataKind) &&
+      !line.startsWith('\\send_morse');
     this.commands.push({
       client,
       line,
       word: /^\\send_\w+ .*(Q\w\wQ)$/.exec(line)?.[1],
       atMs: clock.nowMs(),
-      link: station.links.active ? this.links : undefined,
+      link: onLink ? this.links : undefined,
     });
   }
 
