@@ -24,6 +24,8 @@ export class Referee {
   private entitledUntilMs = -Infinity;
   private readonly shown;
   private pttShownAtMs = -Infinity;
+  private pttRoseAtMs = -Infinity;
+  private pttShown = false;
   private wasKeyed = {};
   private touches = [];
   private broken;
@@ -102,7 +104,8 @@ export class Referee {
     const { subjects, run, station } = this.rig;
     const unseen = (touch) =>
       touch.role === role &&
-      this.nowMs - touch.atMs < subjects[role].blindMs(touch.event, run[role].options, keyedBy);
+      this.nowMs - touch.atMs <
+        subjects[role].blindMs(touch.event, run[role].options, keyedBy, this.nowMs - this.pttRoseAtMs);
     if (this.touches.some(unseen)) return;
     const { transmitHz } = observation;
     const tunes = station.dial.tuner?.role === role;
@@ -117,7 +120,10 @@ export class Referee {
 
   /** A key-up that has just been released may be on the line still. */
   private noteShown() {
-    if (this.rig.station.guard.keyed) this.pttShownAtMs = this.nowMs;
+    const { keyed } = this.rig.station.guard;
+    if (keyed && !this.pttShown) this.pttRoseAtMs = this.nowMs;
+    if (keyed) this.pttShownAtMs = this.nowMs;
+    this.pttShown = keyed;
     this.shown.note({ afresh: this.nowMs > this.pttShownAtMs + UNKEY_MS });
   }
 }

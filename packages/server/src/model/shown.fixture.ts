@@ -11,6 +11,9 @@ export class Shown {
 
   constructor(private readonly station) {
     station.on('change', () => (this.now = undefined));
+    // A value that is read back goes to subscribers even while a later one, still on its way, hides it from polls.
+    for (const slot of station.slots)
+      station.on('setting', (name, value) => this.values.get(`${slot.role}.${name}`)?.add(value));
   }
 
   executing(line) {

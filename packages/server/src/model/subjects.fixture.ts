@@ -18,7 +18,7 @@ const DEFAULTS = {
   hides: () => false,
   /** `(bench, options)`: for a fault or an exemption that depends on which byte is struck. */
   fitLine: () => undefined,
-  /** `(event, options, keyedBy)`: how long before a key-up a hand or a power cycle can pass unnoticed. */
+  /** `(event, options, keyedBy, sinceRequestMs)`: how long before a key-up a hand or a power cycle can pass unnoticed. */
   blindMs: () => 0,
 };
 

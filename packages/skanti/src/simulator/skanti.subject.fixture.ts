@@ -110,6 +110,6 @@ export const subject = {
   // A character that passes the parity check is acknowledged, and is simply another key.
   hides: ({ direction, kind }) => direction === 'toDevice' && kind === 'corrupt',
   // The radio obeys a PTT wire only while its panel is live, and tells nobody what happens to it then.
-  blindMs: (event, { forgetsWithoutPower }, keyedBy) =>
-    keyedBy === 'line' && (event !== 'powerCycle' || forgetsWithoutPower) ? Infinity : 0,
+  blindMs: (event, { forgetsWithoutPower }, keyedBy, sinceRequestMs) =>
+    keyedBy === 'line' && (event !== 'powerCycle' || forgetsWithoutPower) ? sinceRequestMs + 1 : 0,
 };
