@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { connect } from './connect.js';
-import { StatusReporter } from './status.js';
+import { StatusReporter } from './kit/status.js';
 import { Bench } from './testing/bench.js';
 import { memoryTransports } from './transport/memory.js';
 

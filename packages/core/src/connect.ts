@@ -1,13 +1,12 @@
-import type { Device } from './capabilities.js';
-import { systemClock, type Clock } from './clock.js';
-import { ignore } from './deferred.js';
-import type { Description } from './description.js';
-import { RigportError, toRigportError } from './errors.js';
-import type { Log } from './log.js';
-import { requireDeclaredMembers } from './members.js';
-import { unknownName } from './names.js';
-import type { Plugin } from './plugin.js';
-import { parseSettings } from './settings.js';
+import type { Device } from './contract/capabilities.js';
+import { systemClock, type Clock } from './contract/clock.js';
+import { ignore } from './kit/deferred.js';
+import { checkUnlock, lineSettings } from './contract/description.js';
+import { toRigportError } from './contract/errors.js';
+import type { Log } from './contract/log.js';
+import { requireDeclaredMembers } from './contract/members.js';
+import type { Plugin } from './contract/plugin.js';
+import { parseSettings } from './contract/settings.js';
 import { controlLineSettings, holdControlLines, restingControlLines } from './transport/control-lines.js';
 import { parsePath } from './transport/path.js';
 import type { PortInfo } from './transport/serial-list.js';
@@ -33,26 +32,6 @@ export interface ConnectOptions extends PortOptions {
   readonly interrupted?: boolean;
 }
 
-export function lineSettings(
-  { model, line, baudRates }: Description,
-  baudRate = line.baudRate,
-): LineSettings {
-  if (baudRates.includes(baudRate)) return { ...line, baudRate };
-  throw new RigportError(
-    'invalid-config',
-    `${model} runs at ${baudRates.join(' or ')} baud, not ${baudRate}`,
-  );
-}
-
-export function checkUnlock(descriptions: readonly Description[], unlock: readonly string[]): void {
-  const actions = descriptions.flatMap((description) => Object.entries(description.actions ?? {}));
-  const dangerous = actions.filter(([, spec]) => spec.dangerous).map(([name]) => name);
-  const unknown = unlock.find((name) => !dangerous.includes(name));
-  if (unknown !== undefined) {
-    throw new RigportError('invalid-config', unknownName('dangerous action', unknown, dangerous));
-  }
-}
-
 async function openPath(plugin: Plugin, line: LineSettings, options: PortOptions): Promise<Transport> {
   const { path, clock = systemClock, log = ignore } = options;
   const restingLines = restingControlLines(plugin.description, options.settings);
@@ -68,7 +47,7 @@ async function openPath(plugin: Plugin, line: LineSettings, options: PortOptions
     case 'tcp':
       return (await import('./transport/tcp.js')).openTcp(target.host, target.port, line);
     case 'simulator':
-      return (await import('./testing/simulation.js')).openSimulator(plugin, line, clock, target.air);
+      return (await import('./simulation/simulation.js')).openSimulator(plugin, line, clock, target.air);
   }
 }
 

@@ -1,11 +1,11 @@
-import type { Device } from '../capabilities.js';
+import type { Device } from '../contract/capabilities.js';
 import { connect, type ConnectOptions } from '../connect.js';
-import type { Plugin } from '../plugin.js';
+import type { Plugin } from '../contract/plugin.js';
 import type { Direction } from '../transport/tap.js';
-import type { Air } from './air.js';
+import type { Air } from '../simulation/air.js';
 import { ManualClock } from './manual-clock.js';
-import { Simulation } from './simulation.js';
-import type { Simulator, SimulatorFactory } from './simulator.js';
+import { Simulation } from '../simulation/simulation.js';
+import type { Simulator, SimulatorFactory } from '../simulation/simulator.js';
 
 export interface BenchOptions {
   readonly clock?: ManualClock;

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
-import type { Device } from '../capabilities.js';
-import type { CapabilityName } from '../description.js';
-import { isRigportError, type ErrorCode } from '../errors.js';
-import type { Plugin } from '../plugin.js';
+import type { Device } from '../contract/capabilities.js';
+import type { CapabilityName } from '../contract/description.js';
+import { isRigportError, type ErrorCode } from '../contract/errors.js';
+import type { Plugin } from '../contract/plugin.js';
 import type { Bench } from './bench.js';
-import type { Simulator } from './simulator.js';
+import type { Simulator } from '../simulation/simulator.js';
 
 export type AnyBench = Bench<Device, Simulator>;
 

@@ -1,12 +1,17 @@
 import assert from 'node:assert/strict';
-import type { Device } from '../capabilities.js';
-import { ignore } from '../deferred.js';
-import { CAPABILITIES, capabilitiesOf } from '../description.js';
-import { isRigportError } from '../errors.js';
-import { HAMLIB_FUNCTIONS, HAMLIB_LEVELS, HAMLIB_PARAMETERS, HAMLIB_VFO_OPERATIONS } from '../hamlib.js';
-import { CONTRACT_VERSION, type Plugin } from '../plugin.js';
-import { parseSetting } from '../settings.js';
-import { fitFrequency } from '../tuning.js';
+import type { Device } from '../contract/capabilities.js';
+import { ignore } from '../kit/deferred.js';
+import { CAPABILITIES, capabilitiesOf } from '../contract/description.js';
+import { isRigportError } from '../contract/errors.js';
+import {
+  HAMLIB_FUNCTIONS,
+  HAMLIB_LEVELS,
+  HAMLIB_PARAMETERS,
+  HAMLIB_VFO_OPERATIONS,
+} from '../contract/hamlib.js';
+import { CONTRACT_VERSION, type Plugin } from '../contract/plugin.js';
+import { parseSetting } from '../contract/settings.js';
+import { fitFrequency } from '../kit/tuning.js';
 import { Bench } from './bench.js';
 import { PATIENCE_MS, present, transmitting, withCode, type AnyBench, type Check } from './check.js';
 import { MODEM_CHECKS } from './modem-checks.js';

@@ -1,5 +1,5 @@
 import { setImmediate as settle } from 'node:timers/promises';
-import type { Clock, Timer } from '../clock.js';
+import type { Clock, Timer } from '../contract/clock.js';
 
 const DEFAULT_LIMIT_MS = 600_000;
 

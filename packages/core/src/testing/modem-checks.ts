@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
-import type { Device } from '../capabilities.js';
-import { isRigportError } from '../errors.js';
-import type { Plugin } from '../plugin.js';
+import type { Device } from '../contract/capabilities.js';
+import { isRigportError } from '../contract/errors.js';
+import type { Plugin } from '../contract/plugin.js';
 import { Bench } from './bench.js';
 import { PATIENCE_MS, present, transmitting, withCode, type AnyBench, type Check } from './check.js';
 

@@ -1,7 +1,7 @@
-import type { Clock, Timer } from '../clock.js';
-import { RigportError } from '../errors.js';
-import { hex } from '../log.js';
-import type { Trace } from '../trace.js';
+import type { Clock, Timer } from '../contract/clock.js';
+import { RigportError } from '../contract/errors.js';
+import { hex } from '../contract/log.js';
+import type { Trace } from '../transport/trace.js';
 import { BaseTransport } from '../transport/base.js';
 import type { WireEvent } from '../transport/tap.js';
 

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'eventemitter3';
-import { RigportError } from '../errors.js';
+import { RigportError } from '../contract/errors.js';
 import {
   MAX_UNSENT_BYTES,
   type ControlLines,

@@ -1,7 +1,7 @@
-import type { Description } from '../description.js';
-import { RigportError, toRigportError } from '../errors.js';
-import type { Log } from '../log.js';
-import { parseSettings, type SettingSpec, type SettingTable } from '../settings.js';
+import type { Description } from '../contract/description.js';
+import { RigportError, toRigportError } from '../contract/errors.js';
+import type { Log } from '../contract/log.js';
+import { parseSettings, type SettingSpec, type SettingTable } from '../contract/settings.js';
 import { forward } from './forward.js';
 import type { ControlLines, LineSettings, Transport } from './transport.js';
 

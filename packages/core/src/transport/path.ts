@@ -1,4 +1,4 @@
-import { RigportError } from '../errors.js';
+import { RigportError } from '../contract/errors.js';
 
 export type DevicePath =
   | { readonly kind: 'serial'; readonly path: string }

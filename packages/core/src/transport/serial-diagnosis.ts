@@ -1,5 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
-import { RigportError, toRigportError } from '../errors.js';
+import { RigportError, toRigportError } from '../contract/errors.js';
 
 const IN_USE = 'another program has it open; close that program or choose another port';
 

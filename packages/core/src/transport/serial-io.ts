@@ -1,6 +1,6 @@
 import { readSync, writeSync } from 'node:fs';
 import type { SerialPort } from 'serialport';
-import { systemCode } from '../errors.js';
+import { systemCode } from '../contract/errors.js';
 
 export type SerialBinding = Pick<typeof SerialPort.binding, 'open'>;
 export type OpenPort = Awaited<ReturnType<SerialBinding['open']>>;

@@ -1,9 +1,9 @@
 import { isMainThread } from 'node:worker_threads';
 import { SerialPort } from 'serialport';
-import { sleep, systemClock, type Clock } from '../clock.js';
-import { ignore } from '../deferred.js';
-import { RigportError, toRigportError } from '../errors.js';
-import type { Log } from '../log.js';
+import { sleep, systemClock, type Clock } from '../contract/clock.js';
+import { ignore } from '../kit/deferred.js';
+import { RigportError, toRigportError } from '../contract/errors.js';
+import type { Log } from '../contract/log.js';
 import { BaseTransport } from './base.js';
 import { enableParityMarks, ParityMarkDecoder } from './parity-marks.js';
 import { explainOpenFailure, refuseUnusablePort } from './serial-diagnosis.js';

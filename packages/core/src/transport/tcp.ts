@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
-import { RigportError, systemCode } from '../errors.js';
+import { RigportError, systemCode } from '../contract/errors.js';
 import { BaseTransport } from './base.js';
 import { GreetingWatch } from './telnet.js';
 import { maskToDataBits, type LineSettings, type Transport } from './transport.js';

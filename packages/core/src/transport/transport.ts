@@ -1,5 +1,5 @@
-import type { RigportError } from '../errors.js';
-import type { Listenable } from '../events.js';
+import type { RigportError } from '../contract/errors.js';
+import type { Listenable } from '../contract/events.js';
 
 export interface ControlLines {
   readonly dtr: boolean;

@@ -1,4 +1,4 @@
-import type { SimulatorContext } from '@rigport/core/testing';
+import type { SimulatorContext } from '@rigport/core/simulation';
 import type { HfModem } from './hf-modem.js';
 import type { Memory } from './memory.js';
 import type { Radio } from './radio.js';

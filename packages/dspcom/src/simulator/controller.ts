@@ -1,4 +1,4 @@
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import type { Board } from './board.js';
 import { HfHost } from './hf-host.js';
 import { HfModem, type HfMode, type Watch } from './hf-modem.js';

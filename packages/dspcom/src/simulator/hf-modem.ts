@@ -5,7 +5,7 @@ import {
   type ArqMode,
   type Signal,
   type SimulatorContext,
-} from '@rigport/core/testing';
+} from '@rigport/core/simulation';
 import { airTimeMs, type Emission } from './air-time.js';
 import { fromLatin1, latin1, type Family, type Memory } from './memory.js';
 import type { DspcomVariant } from './variant.js';

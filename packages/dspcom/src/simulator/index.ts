@@ -1,4 +1,4 @@
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import { Controller } from './controller.js';
 import type { DspcomVariant } from './variant.js';
 

@@ -1,5 +1,5 @@
 import type { Timer } from '@rigport/core';
-import type { Signal, SimulatorContext } from '@rigport/core/testing';
+import type { Signal, SimulatorContext } from '@rigport/core/simulation';
 import { CONTROL, fromAir, makeFrame, monitored, toAir, type Frame } from './frames.js';
 import { PacketChannel } from './packet-channel.js';
 

@@ -1,4 +1,4 @@
-import type { SimulatorContext } from '@rigport/core/testing';
+import type { SimulatorContext } from '@rigport/core/simulation';
 
 const MAX_LINE_LENGTH = 80;
 const FACTORY = { $A: '', $B: '10', $C: '9', $D: '1', $E: '1', $F: '0', $H: '0', $K: '1', 'S0=': '0' };

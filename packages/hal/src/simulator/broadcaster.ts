@@ -1,5 +1,5 @@
 import type { Timer } from '@rigport/core';
-import type { Signal } from '@rigport/core/testing';
+import type { Signal } from '@rigport/core/simulation';
 import type { Input } from './input.js';
 import { ECHOED, type Unit } from './unit.js';
 

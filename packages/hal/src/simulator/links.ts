@@ -1,5 +1,5 @@
 import type { Timer } from '@rigport/core';
-import { ARQ_MODES, ArqStation, type ArqEvents, type ArqMode, type ArqModem } from '@rigport/core/testing';
+import { ARQ_MODES, ArqStation, type ArqEvents, type ArqMode, type ArqModem } from '@rigport/core/simulation';
 import type { HalSignal } from './broadcaster.js';
 import type { Input } from './input.js';
 import { ECHOED, RECEIVED, type Unit } from './unit.js';

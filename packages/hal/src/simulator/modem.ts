@@ -1,5 +1,5 @@
 import type { ControlLines, Timer } from '@rigport/core';
-import type { Observation, Signal, Simulator, SimulatorContext } from '@rigport/core/testing';
+import type { Observation, Signal, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import { AtMode } from './at-mode.js';
 import { Loader, type Area } from './loader.js';
 import { READINGS, type HalSimulatorOptions } from './options.js';

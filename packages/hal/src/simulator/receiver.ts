@@ -1,4 +1,4 @@
-import { ARQ_MODES } from '@rigport/core/testing';
+import { ARQ_MODES } from '@rigport/core/simulation';
 import type { HalSignal } from './broadcaster.js';
 import { HalStation, type Links } from './links.js';
 import { RECEIVED, type Unit } from './unit.js';

@@ -1,5 +1,5 @@
 import type { Timer } from '@rigport/core';
-import type { SimulatorContext } from '@rigport/core/testing';
+import type { SimulatorContext } from '@rigport/core/simulation';
 import { OPTIONS, stringOf, SWITCHES_ON } from './grammar.js';
 import type { Options } from './options.js';
 

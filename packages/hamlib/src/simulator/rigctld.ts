@@ -1,5 +1,5 @@
 import type { ControlLines, Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import { Cache } from './cache.js';
 import { radioCommands, type Command } from './commands.js';
 import { dumpState } from './dump-state.js';

@@ -1,5 +1,5 @@
 import { hex, type Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import { Teleprinter, type KeyerParameters } from './teleprinter.js';
 
 /** The manual gives no size. */

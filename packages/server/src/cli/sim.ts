@@ -1,5 +1,5 @@
 import { hex, systemClock, toRigportError } from '@rigport/core';
-import { Air, simulate } from '@rigport/core/testing';
+import { Air, simulate } from '@rigport/core/simulation';
 import type { InferredOptionTypes } from 'yargs';
 import { hostAndPort, Sockets } from '../daemon/sockets.js';
 import { findPlugin } from '../plugins.js';

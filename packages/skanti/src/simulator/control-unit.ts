@@ -1,5 +1,5 @@
 import type { Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import { Keyboard, type KeyboardOptions } from './keyboard.js';
 import { bfoDigits, Radio, TUNING_MS, type HardwareOptions } from './radio.js';
 import { RemotePort, type RemotePortOptions } from './remote-port.js';

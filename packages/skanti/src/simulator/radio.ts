@@ -1,4 +1,4 @@
-import type { Observation } from '@rigport/core/testing';
+import type { Observation } from '@rigport/core/simulation';
 
 export type ModeName = 'USB' | 'LSB' | 'AM' | 'TELEX' | 'R3E' | 'CW' | 'MCW';
 export type FilterName = 'wide' | 'intermediate' | 'narrow' | 'very narrow';

@@ -1,5 +1,5 @@
 import type { Timer } from '@rigport/core';
-import type { SimulatorContext } from '@rigport/core/testing';
+import type { SimulatorContext } from '@rigport/core/simulation';
 
 const ACK = 0x06;
 const NAK = 0x15;

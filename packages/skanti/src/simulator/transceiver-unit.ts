@@ -1,5 +1,5 @@
 import type { RangeHz, Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/testing';
+import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import { Radio, TUNING_MS, type HardwareOptions } from './radio.js';
 import { TuCommands } from './tu-commands.js';
 

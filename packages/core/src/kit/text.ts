@@ -1,5 +1,5 @@
-import type { Alphabet } from './capabilities.js';
-import { RigportError } from './errors.js';
+import type { Alphabet } from '../contract/capabilities.js';
+import { RigportError } from '../contract/errors.js';
 
 export const LETTERS_AND_DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789';
 export const PRINTABLE_ASCII = String.fromCharCode(

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'eventemitter3';
-import type { Clock } from '../clock.js';
-import { RigportError } from '../errors.js';
+import type { Clock } from '../contract/clock.js';
+import { RigportError } from '../contract/errors.js';
 import type { Direction } from '../transport/tap.js';
 import { characterMs, type LineSettings, type Transport } from '../transport/transport.js';
 import { HostPort } from './host-port.js';

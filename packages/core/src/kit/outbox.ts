@@ -1,5 +1,5 @@
 import { deferred, type Deferred } from './deferred.js';
-import { RigportError } from './errors.js';
+import { RigportError } from '../contract/errors.js';
 
 export const MAX_PENDING_BYTES = 2 * 1024 * 1024;
 const MAX_PIECES = 65_536;

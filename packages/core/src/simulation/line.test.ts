@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { SimulatedLine } from './line.js';
-import { ManualClock } from './manual-clock.js';
+import { ManualClock } from '../testing/manual-clock.js';
 
 function openLine() {
   const clock = new ManualClock();

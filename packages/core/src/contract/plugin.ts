@@ -2,8 +2,8 @@ import type { Device } from './capabilities.js';
 import type { Clock } from './clock.js';
 import type { Description } from './description.js';
 import type { Log } from './log.js';
-import type { SimulatorFactory } from './testing/simulator.js';
-import type { Transport } from './transport/transport.js';
+import type { SimulatorFactory } from '../simulation/simulator.js';
+import type { Transport } from '../transport/transport.js';
 import type { Value, ValueSpec } from './values.js';
 
 /** Rises when a plugin written for the previous contract would no longer work. */

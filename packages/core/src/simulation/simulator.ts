@@ -1,6 +1,6 @@
-import type { Clock } from '../clock.js';
+import type { Clock } from '../contract/clock.js';
 import type { ControlLines } from '../transport/transport.js';
-import type { Value } from '../values.js';
+import type { Value } from '../contract/values.js';
 import type { Air } from './air.js';
 
 /** The device's end of a simulated line. */

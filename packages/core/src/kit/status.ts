@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { EventEmitter } from 'eventemitter3';
-import type { DeviceState, Status, StatusEvents } from './capabilities.js';
-import type { RigportError } from './errors.js';
+import type { DeviceState, Status, StatusEvents } from '../contract/capabilities.js';
+import type { RigportError } from '../contract/errors.js';
 
 /** The `status` capability, with the side that a driver writes to. */
 export class StatusReporter extends EventEmitter<StatusEvents> implements Status {

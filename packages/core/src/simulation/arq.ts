@@ -1,5 +1,5 @@
 import { EventEmitter } from 'eventemitter3';
-import type { Clock, Timer } from '../clock.js';
+import type { Clock, Timer } from '../contract/clock.js';
 import type { Air } from './air.js';
 
 /** One block and its acknowledgement make a cycle. CLOVER turns round by itself; the others have to be told. */

@@ -53,6 +53,13 @@ export function toRigportError(error: unknown, code: ErrorCode = 'internal'): Ri
   return new RigportError(code, error instanceof Error ? error.message : String(error), { cause: error });
 }
 
+/** Calls the listener with the signal's reason when it aborts, or at once if it has. */
+export function onAbort(signal: AbortSignal | undefined, listener: (reason: RigportError) => void): void {
+  const aborted = () => listener(toRigportError(signal?.reason));
+  if (signal?.aborted) aborted();
+  else signal?.addEventListener('abort', aborted, { once: true });
+}
+
 /** The `ENOENT`-style code of an error from the operating system. */
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { sleep } from './clock.js';
+import { sleep } from '../contract/clock.js';
 import { MAX_PENDING_BYTES } from './outbox.js';
-import { ManualClock } from './testing/manual-clock.js';
+import { ManualClock } from '../testing/manual-clock.js';
 import { TextSender } from './text-sender.js';
 
 /** A device that takes 10 ms for each command, and sends only when the test confirms. */

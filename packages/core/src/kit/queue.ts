@@ -1,6 +1,6 @@
-import { within, type Clock } from './clock.js';
+import { within, type Clock } from '../contract/clock.js';
 import { deferred } from './deferred.js';
-import { RigportError, toRigportError } from './errors.js';
+import { onAbort, RigportError, toRigportError } from '../contract/errors.js';
 
 const PRIORITIES = ['urgent', 'normal', 'background'] as const;
 const MAX_WAITING = 1024;
@@ -26,7 +26,13 @@ export class RequestQueue {
   private running?: Request;
   private closedBy?: RigportError;
 
-  constructor(private readonly clock: Clock) {}
+  /** @param closed closes it when it aborts */
+  constructor(
+    private readonly clock: Clock,
+    closed?: AbortSignal,
+  ) {
+    onAbort(closed, (reason) => this.close(reason));
+  }
 
   get idle(): boolean {
     return !this.running && this.waiting.length === 0;

@@ -1,5 +1,5 @@
-import { RigportError } from './errors.js';
-import type { WireEvent } from './transport/tap.js';
+import { RigportError } from '../contract/errors.js';
+import type { WireEvent } from './tap.js';
 
 export const TRACE_VERSION = 1;
 

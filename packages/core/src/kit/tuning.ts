@@ -1,7 +1,7 @@
-import type { ModeSelection, Tuning } from './capabilities.js';
-import type { Description, FrequencySpec, RangeHz } from './description.js';
-import { RigportError } from './errors.js';
-import { requireEntry } from './names.js';
+import type { ModeSelection, Tuning } from '../contract/capabilities.js';
+import type { Description, FrequencySpec, RangeHz } from '../contract/description.js';
+import { RigportError } from '../contract/errors.js';
+import { requireEntry } from '../contract/names.js';
 
 export function inRanges(frequencyHz: number, ranges: readonly RangeHz[]): boolean {
   return ranges.some(([lowHz, highHz]) => frequencyHz >= lowHz && frequencyHz <= highHz);

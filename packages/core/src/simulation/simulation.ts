@@ -1,9 +1,8 @@
 import type { Duplex } from 'node:stream';
-import { systemClock, type Clock, type Timer } from '../clock.js';
-import { lineSettings } from '../connect.js';
-import { ignore } from '../deferred.js';
-import type { Description } from '../description.js';
-import type { Plugin } from '../plugin.js';
+import { systemClock, type Clock, type Timer } from '../contract/clock.js';
+import { ignore } from '../kit/deferred.js';
+import { lineSettings, type Description } from '../contract/description.js';
+import type { Plugin } from '../contract/plugin.js';
 import type { LineSettings, Transport } from '../transport/transport.js';
 import { Air, namedAir } from './air.js';
 import { SimulatedLine } from './line.js';

@@ -1,8 +1,8 @@
 import { EventEmitter } from 'eventemitter3';
-import type { Alphabet, TxData } from './capabilities.js';
-import type { Clock, Timer } from './clock.js';
+import type { Alphabet, TxData } from '../contract/capabilities.js';
+import type { Clock, Timer } from '../contract/clock.js';
 import { deferred, ignore, type Deferred } from './deferred.js';
-import { RigportError, toRigportError } from './errors.js';
+import { RigportError, toRigportError } from '../contract/errors.js';
 import { Outbox } from './outbox.js';
 import { requireCarried } from './text.js';
 

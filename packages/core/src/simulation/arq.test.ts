@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Air } from './air.js';
 import { ArqStation } from './arq.js';
-import { ManualClock } from './manual-clock.js';
+import { ManualClock } from '../testing/manual-clock.js';
 
 function pair() {
   const [clock, air] = [new ManualClock(), new Air()];

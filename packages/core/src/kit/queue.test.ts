@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { sleep } from './clock.js';
-import { RigportError } from './errors.js';
+import { sleep } from '../contract/clock.js';
+import { RigportError } from '../contract/errors.js';
 import { RequestQueue } from './queue.js';
 import { Replies } from './replies.js';
-import { ManualClock } from './testing/manual-clock.js';
+import { ManualClock } from '../testing/manual-clock.js';
 
 const codes = async (promises) => (await Promise.allSettled(promises)).map(({ reason }) => reason?.code);
 

@@ -1,4 +1,4 @@
-import type { Clock, Timer } from '../clock.js';
+import type { Clock, Timer } from '../contract/clock.js';
 import { MAX_UNSENT_BYTES } from '../transport/transport.js';
 
 export interface Character {

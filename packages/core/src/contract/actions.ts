@@ -1,4 +1,3 @@
-import type { Actions } from './capabilities.js';
 import { RigportError } from './errors.js';
 import { requireEntry } from './names.js';
 import { parseValue, type Json, type Value, type ValueOf, type ValueSpec } from './values.js';
@@ -69,22 +68,4 @@ export function parseAction(
     if (!slot) throw usage();
     return parseValue(slot.name, slot, input);
   });
-}
-
-/** The `actions` capability: it validates, and leaves the talking to the driver's functions. */
-export class ActionRunner<Handlers extends AnyActionHandlers> implements Actions<Handlers> {
-  constructor(
-    private readonly table: () => ActionTable | undefined,
-    private readonly unlock: readonly string[],
-    private readonly handlers: Handlers,
-  ) {}
-
-  async run<Name extends keyof Handlers & string>(
-    name: Name,
-    ...inputs: Parameters<Handlers[Name]>
-  ): Promise<Awaited<ReturnType<Handlers[Name]>>> {
-    const values = parseAction(this.table(), this.unlock, name, inputs);
-    const result = await requireEntry('action', this.handlers, name)(...(values as never));
-    return result as Awaited<ReturnType<Handlers[Name]>>;
-  }
 }

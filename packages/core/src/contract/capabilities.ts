@@ -3,7 +3,7 @@ import type { Description } from './description.js';
 import type { RigportError } from './errors.js';
 import type { Listenable } from './events.js';
 import type { ReadingPurpose } from './settings.js';
-import type { LineSettings, Transport } from './transport/transport.js';
+import type { LineSettings, Transport } from '../transport/transport.js';
 import type { Json, Value } from './values.js';
 
 export interface Tuning {

@@ -1,6 +1,6 @@
-import type { Clock } from './clock.js';
+import type { Clock } from '../contract/clock.js';
 import { deferred, ignore } from './deferred.js';
-import { RigportError } from './errors.js';
+import { onAbort, RigportError } from '../contract/errors.js';
 
 interface Waiter<Reply> {
   matches(reply: Reply): boolean;
@@ -13,7 +13,13 @@ export class Replies<Reply> {
   private readonly waiters = new Set<Waiter<Reply>>();
   private closedBy?: RigportError;
 
-  constructor(private readonly clock: Clock) {}
+  /** @param closed closes it when it aborts */
+  constructor(
+    private readonly clock: Clock,
+    closed?: AbortSignal,
+  ) {
+    onAbort(closed, (reason) => this.close(reason));
+  }
 
   /**
    * Call it just before sending the request, so that a quick reply is not missed.

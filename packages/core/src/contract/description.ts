@@ -1,6 +1,8 @@
 import type { ActionTable } from './actions.js';
+import { RigportError } from './errors.js';
+import { unknownName } from './names.js';
 import type { ReadingTable, SettingTable } from './settings.js';
-import type { LineSettings } from './transport/transport.js';
+import type { LineSettings } from '../transport/transport.js';
 
 export const CAPABILITIES = [
   'frequency',
@@ -99,4 +101,24 @@ export function capabilitiesOf(description: Description): CapabilityName[] {
   };
   const listed: readonly CapabilityName[] = description.capabilities;
   return CAPABILITIES.filter((name) => sections[name] !== undefined || listed.includes(name));
+}
+
+export function lineSettings(
+  { model, line, baudRates }: Description,
+  baudRate = line.baudRate,
+): LineSettings {
+  if (baudRates.includes(baudRate)) return { ...line, baudRate };
+  throw new RigportError(
+    'invalid-config',
+    `${model} runs at ${baudRates.join(' or ')} baud, not ${baudRate}`,
+  );
+}
+
+export function checkUnlock(descriptions: readonly Description[], unlock: readonly string[]): void {
+  const actions = descriptions.flatMap((description) => Object.entries(description.actions ?? {}));
+  const dangerous = actions.filter(([, spec]) => spec.dangerous).map(([name]) => name);
+  const unknown = unlock.find((name) => !dangerous.includes(name));
+  if (unknown !== undefined) {
+    throw new RigportError('invalid-config', unknownName('dangerous action', unknown, dangerous));
+  }
 }
