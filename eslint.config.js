@@ -3,6 +3,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import rigport from './scripts/eslint-rules.mjs';
 
 const TESTS = ['**/*.test.ts', '**/*.fixture.ts'];
 const SERVER = 'packages/server/src';
@@ -11,8 +12,11 @@ const otherPackageByPath = {
   regex: '^(\\.\\./)+[^./][^/]*/(src|dist)/',
   message: 'Import a package by its name.',
 };
-const beyondCore = (message) => ({ regex: '^@rigport/(?!core(/testing)?$)', message });
-const device = { regex: '^@rigport/(?!(core|panel)(/|$))', message: 'Only plugins.ts knows a device.' };
+const beyondCore = (message) => ({ regex: '^@rigport/(?!core(/simulation)?$)', message });
+const device = {
+  regex: '^@rigport/(?!(core(/simulation)?|panel(/.*)?)$)',
+  message: 'Only plugins.ts knows a device, and only tests use core/testing.',
+};
 const boundary = (files, ...patterns) => ({
   files,
   ignores: TESTS,
@@ -55,8 +59,23 @@ export default defineConfig(
     },
   },
 
+  {
+    files: ['packages/*/{src,app}/**/*.{ts,tsx}'],
+    ignores: TESTS,
+    plugins: { rigport },
+    rules: { 'rigport/no-circles': 'error' },
+  },
+  {
+    files: ['packages/*/src/**/*.ts'],
+    ignores: [...TESTS, 'packages/{core,panel,server}/**'],
+    rules: { 'rigport/layers': 'error' },
+  },
   boundary(['packages/*/{src,app}/**'], beyondCore('A plugin imports only core.')),
   boundary(['packages/core/src/**'], { regex: '^@rigport/', message: 'core imports no other package.' }),
+  boundary(['packages/core/src/{*,!(testing)/**}'], {
+    regex: '^@rigport/|/testing/',
+    message: 'What ships imports neither another package nor testing/.',
+  }),
   boundary([`${SERVER}/**`], device),
   {
     files: [`${SERVER}/plugins.ts`],
