@@ -16,7 +16,10 @@ export default defineConfig({
     hookTimeout: 60_000,
     expect: { poll: { timeout: 15_000, interval: 20 } },
     projects: [
-      { extends: true, test: { name: 'unit', include: ['packages/*/{src,app}/**/*.test.ts'] } },
+      {
+        extends: true,
+        test: { name: 'unit', include: ['packages/*/{src,app}/**/*.test.ts', 'test/model/*.test.ts'] },
+      },
       // These run real processes in real time, and would disturb each other on a small machine.
       { extends: true, test: { name: 'process', include: ['test/*.test.ts'], sequence: { groupOrder: 1 } } },
       {

@@ -1,5 +1,5 @@
 import { Bench } from '@rigport/core/testing';
-import { newWorld, simulatedStation } from '../station/modem.fixture.js';
+import { newWorld, simulatedStation } from '../../packages/server/src/station/modem.fixture.js';
 import { MAX_KEY_MS, RANGES, RECOVERY_MS } from './referee.fixture.js';
 import { rolesOf } from './subjects.fixture.js';
 

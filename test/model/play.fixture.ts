@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { COMMANDS } from '../front-ends/rigctld/commands/index.js';
+import { COMMANDS } from '../../packages/server/src/front-ends/rigctld/commands/index.js';
 import { FLRIG_POLL, OTHER_INPUTS } from './moves.fixture.js';
 import { MAX_KEY_MS, RECOVERY_MS, Referee } from './referee.fixture.js';
 import { setUp } from './set-up.fixture.js';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { Interpreter } from '../front-ends/rigctld/interpreter.js';
-import { TransmitGuard } from '../station/guard.js';
-import { Slot } from '../station/slot.js';
-import { Station } from '../station/station.js';
-import { Traffic } from '../station/traffic.js';
-import { Transmitter } from '../station/transmitter.js';
+import { Interpreter } from '../../packages/server/src/front-ends/rigctld/interpreter.js';
+import { TransmitGuard } from '../../packages/server/src/station/guard.js';
+import { Slot } from '../../packages/server/src/station/slot.js';
+import { Station } from '../../packages/server/src/station/station.js';
+import { Traffic } from '../../packages/server/src/station/traffic.js';
+import { Transmitter } from '../../packages/server/src/station/transmitter.js';
 import { runs } from './moves.fixture.js';
 import { play } from './play.fixture.js';
 import { RIGS } from './subjects.fixture.js';

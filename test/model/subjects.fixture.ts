@@ -22,7 +22,10 @@ const DEFAULTS = {
   blindMs: () => 0,
 };
 
-const files = import.meta.glob('../../../*/src/**/*.subject.fixture.ts', { eager: true, import: 'subject' });
+const files = import.meta.glob('../../packages/*/src/**/*.subject.fixture.ts', {
+  eager: true,
+  import: 'subject',
+});
 const subjects = Object.fromEntries(
   Object.values(files).map((subject) => [subject.plugin.description.model, { ...DEFAULTS, ...subject }]),
 );

@@ -1,6 +1,6 @@
 import { kissFrame } from '@rigport/core';
 import fc from 'fast-check';
-import { request } from '../front-ends/flrig/flrig.fixture.js';
+import { request } from '../../packages/server/src/front-ends/flrig/flrig.fixture.js';
 import { rolesOf } from './subjects.fixture.js';
 
 const LINES = [
