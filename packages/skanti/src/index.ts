@@ -4,9 +4,9 @@ import { Skanti } from './control-unit/driver.js';
 import { description as tuDescription } from './transceiver-unit/description.js';
 import { SkantiTu } from './transceiver-unit/driver.js';
 
-export type { Configuration } from './common/configuration.js';
-export type { Agc, Emission, Filter } from './common/modes.js';
-export type { Power } from './common/specs.js';
+export type { Configuration } from './common/protocol/configuration.js';
+export type { Agc, Emission, Filter } from './common/description/modes.js';
+export type { Power } from './common/description/specs.js';
 export type { SkantiActions } from './control-unit/actions.js';
 export type { MeterReading } from './control-unit/responses.js';
 export type { SkantiReadings, SkantiSettings } from './control-unit/settings.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { voiceChannel } from './common/channels.js';
-import { parseConfiguration } from './common/configuration.js';
+import { voiceChannel } from './common/description/channels.js';
+import { parseConfiguration } from './common/protocol/configuration.js';
 import { BFO, CONFIGURATION, SELF_TEST, STATE, StatusDecoder, VERSION } from './control-unit/responses.js';
 import * as tu from './transceiver-unit/messages.js';
 

@@ -1,6 +1,6 @@
 import { RigportError, type ActionHandlers } from '@rigport/core';
-import { voiceChannel } from '../common/channels.js';
-import { parseScanPair } from '../common/frequencies.js';
+import { voiceChannel } from '../common/description/channels.js';
+import { parseScanPair } from '../common/description/frequencies.js';
 import type { Scan } from './activities.js';
 import { frequencyEntry, KEY, memoryEntry, RELATIVE_KEYS, scanBufferEntry, stepKeys } from './codec.js';
 import { description } from './description.js';

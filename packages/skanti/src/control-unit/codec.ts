@@ -1,8 +1,8 @@
 import type { ModeSelection } from '@rigport/core';
-import type { FrequencyPair } from '../common/channels.js';
-import { ENTRY_UNIT_HZ } from '../common/frequencies.js';
-import { emissionOf, filterOf, type Emission, type Filter } from '../common/modes.js';
-import type { Power } from '../common/specs.js';
+import type { FrequencyPair } from '../common/description/channels.js';
+import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
+import { emissionOf, filterOf, type Emission, type Filter } from '../common/description/modes.js';
+import type { Power } from '../common/description/specs.js';
 import { TUNING_STEPS, type RelativeKey, type TuningStep } from './description.js';
 
 /** Manual §4.1. */

@@ -7,7 +7,7 @@ import {
   SHARED_SETTINGS,
   SHARED_VFO_OPERATIONS,
   SWR_VALUES,
-} from '../common/specs.js';
+} from '../common/description/specs.js';
 
 export const MAX_VOLUME = 99;
 export const MAX_STRENGTH = 20;

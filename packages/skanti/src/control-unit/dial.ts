@@ -1,7 +1,7 @@
 import { fitFrequency, fitMode, fitTuning, ignore, requireTransmittable, type Tuning } from '@rigport/core';
-import { FREQUENCY, tuningOf } from '../common/frequencies.js';
-import { defaultAgc, selectionOf } from '../common/modes.js';
-import type { Power } from '../common/specs.js';
+import { FREQUENCY, tuningOf } from '../common/description/frequencies.js';
+import { defaultAgc, selectionOf } from '../common/description/modes.js';
+import type { Power } from '../common/description/specs.js';
 import { AGC_KEYS, KEY, modeKeys, POWER_KEYS, stepKeys } from './codec.js';
 import type { TuningStep } from './description.js';
 import { FINE_FREQUENCY, Frequencies } from './frequencies.js';

@@ -13,7 +13,7 @@ import {
   type Status,
   type Transport,
 } from '@rigport/core';
-import { describeSet, identityOf, type Configuration } from '../common/configuration.js';
+import { describeSet, identityOf, type Configuration } from '../common/protocol/configuration.js';
 import { createActions, type SkantiActions } from './actions.js';
 import { KEY } from './codec.js';
 import { description } from './description.js';

@@ -1,6 +1,6 @@
 import { RigportError, toRigportError, type FrequencySpec, type Tuning } from '@rigport/core';
-import type { FrequencyPair } from '../common/channels.js';
-import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../common/frequencies.js';
+import type { FrequencyPair } from '../common/description/channels.js';
+import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../common/description/frequencies.js';
 import { frequencyEntries, KEY, stepKeys, tuningStepEntry } from './codec.js';
 import type { TuningStep } from './description.js';
 import { query, SLOW_RESPONSE_MS } from './queries.js';

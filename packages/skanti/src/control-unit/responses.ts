@@ -1,9 +1,9 @@
 import { inRanges } from '@rigport/core';
-import type { FrequencyPair } from '../common/channels.js';
-import { parseConfiguration, type Configuration } from '../common/configuration.js';
-import { ENTRY_UNIT_HZ, FREQUENCY } from '../common/frequencies.js';
-import type { Agc, Emission, Filter } from '../common/modes.js';
-import type { Power } from '../common/specs.js';
+import type { FrequencyPair } from '../common/description/channels.js';
+import { parseConfiguration, type Configuration } from '../common/protocol/configuration.js';
+import { ENTRY_UNIT_HZ, FREQUENCY } from '../common/description/frequencies.js';
+import type { Agc, Emission, Filter } from '../common/description/modes.js';
+import type { Power } from '../common/description/specs.js';
 import { MAX_STRENGTH, MAX_VOLUME, TUNING_STEPS, type TuningStep } from './description.js';
 
 /** Ends every response but the BFO's and the status, and alone says that tuning is done (§4.6.2). */

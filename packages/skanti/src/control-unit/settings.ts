@@ -7,10 +7,10 @@ import {
   type SettingValues,
   type StatusReporter,
 } from '@rigport/core';
-import type { Configuration } from '../common/configuration.js';
-import { ENTRY_UNIT_HZ } from '../common/frequencies.js';
-import { requireAgcAllowed } from '../common/modes.js';
-import { BFO_HZ } from '../common/specs.js';
+import type { Configuration } from '../common/protocol/configuration.js';
+import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
+import { requireAgcAllowed } from '../common/description/modes.js';
+import { BFO_HZ } from '../common/description/specs.js';
 import { AGC_KEYS, KEY, POWER_KEYS, SWITCH_KEYS, tuningStepEntry } from './codec.js';
 import { MAX_VOLUME, type description } from './description.js';
 import { unanswered } from './link.js';

@@ -1,5 +1,5 @@
 import { requireTransmittable, RigportError, transmitFrequencyHz } from '@rigport/core';
-import { FREQUENCY } from '../common/frequencies.js';
+import { FREQUENCY } from '../common/description/frequencies.js';
 import { KEY } from './codec.js';
 import type { Dial } from './dial.js';
 import { DELIMITER, isStatusCharacter } from './responses.js';

@@ -1,2 +1,2 @@
-export { SkantiSimulator, type SkantiSimulatorOptions } from './control-unit.js';
-export { SkantiTuSimulator, type SkantiTuSimulatorOptions } from './transceiver-unit.js';
+export { SkantiSimulator, type SkantiSimulatorOptions } from './control-unit/unit.js';
+export { SkantiTuSimulator, type SkantiTuSimulatorOptions } from './transceiver-unit/unit.js';

@@ -1,7 +1,7 @@
 import { entryOf, requireEntry, type ModeSelection, type Value } from '@rigport/core';
-import type { FrequencyPair } from '../common/channels.js';
-import { ENTRY_UNIT_HZ } from '../common/frequencies.js';
-import { ALLOWED, emissionOf, filterOf, type Emission, type Filter } from '../common/modes.js';
+import type { FrequencyPair } from '../common/description/channels.js';
+import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
+import { ALLOWED, emissionOf, filterOf, type Emission, type Filter } from '../common/description/modes.js';
 
 /** The short forms of the manual's command table, here and below without their CR. */
 export const COMMAND = {

@@ -1,5 +1,5 @@
 import type { ActionTable, Description, ReadingTable, SettingTable } from '@rigport/core';
-import { ENTRY_UNIT_HZ } from '../common/frequencies.js';
+import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
 import {
   RADIO,
   SHARED_ACTIONS,
@@ -8,7 +8,7 @@ import {
   SHARED_VFO_OPERATIONS,
   SIGNED_STEPS,
   SWR_VALUES,
-} from '../common/specs.js';
+} from '../common/description/specs.js';
 import { VOICE_MODES } from './codec.js';
 
 const settings = {

@@ -10,8 +10,8 @@ import {
   type ModeSelection,
   type Tuning,
 } from '@rigport/core';
-import { FREQUENCY, sidesOf } from '../common/frequencies.js';
-import { defaultAgc, emissionOf } from '../common/modes.js';
+import { FREQUENCY, sidesOf } from '../common/description/frequencies.js';
+import { defaultAgc, emissionOf } from '../common/description/modes.js';
 import { COMMAND, frequencyCommands, modeCommand, modeCommands, settingCommand } from './codec.js';
 import type { SkantiTuSettings } from './driver.js';
 import { earlyTransmitHz, RECEIVER, TRANSMITTER } from './messages.js';

@@ -19,10 +19,10 @@ import {
   type Transport,
   type Value,
 } from '@rigport/core';
-import { voiceChannel } from '../common/channels.js';
-import { describeSet, identityOf, type Configuration } from '../common/configuration.js';
-import { FREQUENCY, parseScanPair } from '../common/frequencies.js';
-import { requireAgcAllowed } from '../common/modes.js';
+import { voiceChannel } from '../common/description/channels.js';
+import { describeSet, identityOf, type Configuration } from '../common/protocol/configuration.js';
+import { FREQUENCY, parseScanPair } from '../common/description/frequencies.js';
+import { requireAgcAllowed } from '../common/description/modes.js';
 import { CHOICES, COMMAND, fillScanCommand, settingCommand, withSteps, type UnitSetting } from './codec.js';
 import { description } from './description.js';
 import { Dial } from './dial.js';

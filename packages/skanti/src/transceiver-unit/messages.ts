@@ -1,7 +1,7 @@
 import { entryOf } from '@rigport/core';
-import { parseConfiguration, type Configuration } from '../common/configuration.js';
-import type { Agc, Emission, Filter } from '../common/modes.js';
-import type { Power } from '../common/specs.js';
+import { parseConfiguration, type Configuration } from '../common/protocol/configuration.js';
+import type { Agc, Emission, Filter } from '../common/description/modes.js';
+import type { Power } from '../common/description/specs.js';
 
 export type Warnings = {
   /** Above 4. */

@@ -6,9 +6,9 @@ import {
   type StatusReporter,
   type Tuning,
 } from '@rigport/core';
-import type { FrequencyPair } from '../common/channels.js';
-import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../common/frequencies.js';
-import { ALLOWED, defaultAgc, emissionOf, filterOf, selectionOf } from '../common/modes.js';
+import type { FrequencyPair } from '../common/description/channels.js';
+import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../common/description/frequencies.js';
+import { ALLOWED, defaultAgc, emissionOf, filterOf, selectionOf } from '../common/description/modes.js';
 import { bothModeCommands, frequencyCommands, settingCommand, type UnitSetting } from './codec.js';
 import type { SkantiTuReadings, SkantiTuSettings } from './driver.js';
 import { RECEIVER, TRANSMITTER, type ReceiverStatus, type TransmitterStatus } from './messages.js';

@@ -1,7 +1,7 @@
 import type { Timer } from '@rigport/core';
 import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
 import { Keyboard, type KeyboardOptions } from './keyboard.js';
-import { bfoDigits, Radio, TUNING_MS, type HardwareOptions } from './radio.js';
+import { bfoDigits, Radio, TUNING_MS, type HardwareOptions } from '../radio.js';
 import { RemotePort, type RemotePortOptions } from './remote-port.js';
 import { stateReport, statusCharacters } from './reports.js';
 

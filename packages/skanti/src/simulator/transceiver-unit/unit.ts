@@ -1,7 +1,7 @@
 import type { RangeHz, Timer } from '@rigport/core';
 import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
-import { Radio, TUNING_MS, type HardwareOptions } from './radio.js';
-import { TuCommands } from './tu-commands.js';
+import { Radio, TUNING_MS, type HardwareOptions } from '../radio.js';
+import { TuCommands } from './commands.js';
 
 const [XON, XOFF] = ['\x11', '\x13'];
 const MAX_LINE_LENGTH = 512;

@@ -1,7 +1,7 @@
 import type { Description } from '@rigport/core';
-import { FREQUENCY } from './frequencies.js';
-import { modeSpecs, type Filter } from './modes.js';
-import { SHARED_LEVELS, SHARED_SETTINGS, type Power } from './specs.js';
+import { FREQUENCY } from '../description/frequencies.js';
+import { modeSpecs, type Filter } from '../description/modes.js';
+import { SHARED_LEVELS, SHARED_SETTINGS, type Power } from '../description/specs.js';
 
 /** The hardware in the transceiver unit (§4.5.1). */
 export type Configuration = {

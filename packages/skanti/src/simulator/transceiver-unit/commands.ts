@@ -1,5 +1,5 @@
 import { inRanges, type RangeHz } from '@rigport/core';
-import { bfoDigits, type FilterName, type ModeName, type PowerName, type Radio } from './radio.js';
+import { bfoDigits, type FilterName, type ModeName, type PowerName, type Radio } from '../radio.js';
 
 /** Lines to print, false for an illegal command, or a job that takes its time. */
 export type Outcome = readonly string[] | false | { readonly job: 'tune' | 'check'; readonly test?: number };

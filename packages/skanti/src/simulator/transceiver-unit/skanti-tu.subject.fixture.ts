@@ -1,5 +1,5 @@
-import { skantiTu } from '../index.js';
-import { SkantiTuSimulator } from './index.js';
+import { skantiTu } from '../../index.js';
+import { SkantiTuSimulator } from '../index.js';
 
 const pick = (values, n) => values[n % values.length];
 const run = ({ commands }, ...lines) => lines.forEach((line) => commands.run(line));

@@ -1,5 +1,5 @@
-import { skanti } from '../index.js';
-import { SkantiSimulator } from './index.js';
+import { skanti } from '../../index.js';
+import { SkantiSimulator } from '../index.js';
 
 const pick = (n, choices) => choices[n % choices.length];
 const keysOf =

@@ -1,5 +1,5 @@
 import type { Keyboard } from './keyboard.js';
-import type { Radio } from './radio.js';
+import type { Radio } from '../radio.js';
 
 const OUTPUT_BARS = { low: 4, 'medium-low': 7, medium: 10, 'medium-full': 14, full: 20 };
 

@@ -1,4 +1,4 @@
-import { bfoDigits, type FilterName, type ModeName, type PowerName, type Radio } from './radio.js';
+import { bfoDigits, type FilterName, type ModeName, type PowerName, type Radio } from '../radio.js';
 
 export interface KeyboardOptions {
   /** Whether `y` takes an attenuation, as its heading says, or a volume, as its table does (§4.3.2.3). */
