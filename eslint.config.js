@@ -87,8 +87,8 @@ export default defineConfig(
   }),
   frontEnds.map((name) =>
     boundary([`${SERVER}/front-ends/${name}/**`], device, {
-      regex: `^(\\.\\./)+(front-ends/)?(?!${name}/)(${frontEnds.join('|')})/`,
-      message: 'No front end imports another.',
+      regex: `^(\\.\\./)+(front-ends/)?(?!${name}/)(${frontEnds.filter((other) => other !== 'common').join('|')})/`,
+      message: 'No front end imports another. What two of them need belongs in common/.',
     }),
   ),
 );

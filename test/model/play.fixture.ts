@@ -132,7 +132,7 @@ class Game {
   }
 
   private async sendOther(kind, seat, index) {
-    if (kind === 'ardop' && !this.rig.station.links.slot) return;
+    if (kind === 'ardop' && !this.rig.station.linkAccess.slot) return;
     const frontEnd = this.frontEnds.get(kind) ?? (await this.rig.frontEnd(kind));
     this.frontEnds.set(kind, frontEnd);
     const name = `${kind} ${seat}`;

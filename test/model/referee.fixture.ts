@@ -38,13 +38,20 @@ export class Referee {
       ({ bytes }) => bytes.length > 0 && this.entitledUntilMs > clock.nowMs() && this.entitle(),
     );
     // Data has left a link when the modem knows that it arrived, which can be some cycles after it was on the air.
-    station.on('sent', () => station.links.active && this.entitledUntilMs > clock.nowMs() && this.entitle());
+    station.on(
+      'sent',
+      () => station.linkAccess.active && this.entitledUntilMs > clock.nowMs() && this.entitle(),
+    );
     for (const slot of station.slots) {
       let goneAtMs;
       slot.on('gone', () => (goneAtMs = clock.nowMs()));
-      slot.on('open', () => {
+      const checkUnkeyed = () => {
         const keyed = keyedByUs(benches[slot.role].simulator.observe());
         if (keyed && clock.nowMs() > this.strayTextUntilMs) this.broken ??= `the ${slot.role} returned keyed`;
+      };
+      checkUnkeyed();
+      slot.on('open', () => {
+        checkUnkeyed();
         this.touches = this.touches.filter(({ role, atMs }) => role !== slot.role || atMs >= goneAtMs);
         this.shown.unsettle();
       });

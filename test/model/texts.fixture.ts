@@ -18,7 +18,7 @@ export class Texts {
     const { station, clock } = this.rig;
     // A call in a mode without links is about to fail, and Morse changes the mode.
     const onLink =
-      station.links.active &&
+      station.linkAccess.active &&
       ['link', 'packet'].includes(station.traffic.dataKind) &&
       !line.startsWith('\\send_morse');
     this.commands.push({

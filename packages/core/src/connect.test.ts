@@ -97,7 +97,7 @@ test.each([
   [{ capabilities: ['txData'] }, { txData: { send: vi.fn() } }, 'txData.drain()'],
   [{ readings: { swr: {} } }, {}, 'settings.read()'],
   [{ actions: { tune: {} } }, {}, 'actions.run()'],
-  [{}, { close: undefined }, 'close()'],
+  [{}, { stopTransmitting: undefined }, 'stopTransmitting()'],
 ])(
   'a device that declares %j and has %j fails to open, and frees its port',
   async (declared, members, name) => {

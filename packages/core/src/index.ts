@@ -12,6 +12,7 @@ export * from './contract/log.js';
 export * from './contract/names.js';
 export * from './contract/plugin.js';
 export * from './contract/settings.js';
+export type * from './contract/station-status.js';
 export * from './contract/values.js';
 export * from './kit/action-runner.js';
 export * from './kit/deferred.js';

@@ -1,11 +1,13 @@
 /** What passes over the panel's WebSocket. Page and daemon are built together, so none of it is a public format. */
 import type {
   ActionSpec,
+  DeviceStatus,
   FrequencySpec,
   Json,
   ModeSpec,
   ReadingSpec,
   SettingTable,
+  StationStatus,
   Value,
 } from '@rigport/core';
 
@@ -22,29 +24,10 @@ export interface Layout {
   readonly macros: Readonly<Record<string, string>>;
 }
 
-export interface DeviceView {
-  readonly role: string;
-  readonly title: string;
-  readonly path: string | null;
-  readonly online: boolean;
-  readonly identity: string | null;
-  readonly lastError: string | null;
-}
+export type DeviceView = DeviceStatus & { readonly title: string };
 
-export interface State {
-  readonly frequencyHz: number;
-  readonly splitHz: number | null;
-  readonly ownDial: boolean;
-  readonly mode: string | null;
-  readonly passbandHz: number | null;
-  readonly ptt: boolean;
-  readonly keyedBy: readonly string[];
+export interface State extends StationStatus {
   readonly secondsLeft: number | null;
-  readonly link: string | null;
-  readonly remoteCall: string | null;
-  readonly listening: boolean;
-  readonly txPending: number;
-  readonly pending: readonly string[];
   readonly devices: readonly DeviceView[];
   readonly clients: readonly string[];
   readonly values: Readonly<Record<string, Value | undefined>>;

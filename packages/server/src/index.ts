@@ -1,9 +1,9 @@
-import type { Listenable } from '@rigport/core';
+import type { DeviceStatus, Listenable, StationStatus } from '@rigport/core';
 import type { DaemonConfig } from './daemon/config.js';
 import { startDaemon as start } from './daemon/daemon.js';
 import type { FrontEndName } from './daemon/front-ends.js';
-import type { StationEvents, StationOptions } from './station/station.js';
-import type { StationStatus } from './station/status.js';
+import type { StationEvents } from './station/context.js';
+import type { StationOptions } from './station/station.js';
 
 export { loadConfig } from './config/load.js';
 export type {
@@ -14,8 +14,7 @@ export type {
   ServedStationConfig,
 } from './daemon/config.js';
 export type { DeviceConfig, StationConfig, TransmitConfig } from './station/config.js';
-export type { DeviceStatus } from './station/status.js';
-export type { FrontEndName, StationEvents, StationOptions, StationStatus };
+export type { DeviceStatus, FrontEndName, StationEvents, StationOptions, StationStatus };
 
 /** A running station, to watch. It is driven through its ports, like any client's, so that the guard knows its owner. */
 export interface StationView extends Listenable<StationEvents> {

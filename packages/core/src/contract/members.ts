@@ -2,7 +2,7 @@ import type { Device } from './capabilities.js';
 import { capabilitiesOf, type CapabilityName, type Description } from './description.js';
 import { RigportError } from './errors.js';
 
-const ANY_DEVICE = ['status.on', 'stopTransmitting', 'close'];
+const ANY_DEVICE = ['status.on', 'stopTransmitting'];
 
 function methodsOf({
   settings = {},

@@ -1,6 +1,6 @@
 import { actionUsage, describeValue, fullName, type Description, type SettingSpec } from '@rigport/core';
 import { GUARD_SETTINGS } from '../station/config.js';
-import { deviceSettings } from '../station/own-controls.js';
+import { deviceSettings } from '../station/own-settings.js';
 import { table } from './output.js';
 
 const EVIDENCE = { manual: 'its manual', simulator: 'a simulator', hardware: 'hardware' };

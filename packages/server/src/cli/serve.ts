@@ -5,7 +5,7 @@ import { startDaemon } from '../daemon/daemon.js';
 import { FRONT_END_NAMES } from '../daemon/front-ends.js';
 import { allPlugins, findPlugin } from '../plugins.js';
 import { GUARD_SETTINGS, type StationConfig } from '../station/config.js';
-import { deviceSettings } from '../station/own-controls.js';
+import { deviceSettings } from '../station/own-settings.js';
 import { Station } from '../station/station.js';
 import { STATION_FLAGS, type DEVICE_FLAGS, type LogFlags, type SERVE_FLAGS } from './flags.js';
 import { closeOnExit } from './lifetime.js';

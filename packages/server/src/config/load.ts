@@ -23,7 +23,7 @@ import {
 import { FRONT_ENDS } from '../daemon/front-ends.js';
 import { findPlugin } from '../plugins.js';
 import { VIA_MODEM, type DeviceConfig, type StationConfig } from '../station/config.js';
-import { deviceSettings } from '../station/own-controls.js';
+import { deviceSettings } from '../station/own-settings.js';
 import type { Role } from '../station/slot.js';
 import { Station } from '../station/station.js';
 import { decodeFile } from './decode.js';

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { simulatedStation } from '../station/modem.fixture.js';
 import { decodeText, TextStream } from '../station/text-stream.js';
-import { LineBuffer } from './lines.js';
+import { LineBuffer } from './common/lines.js';
 import { escapeBytes, escapeText, unescapeText } from './rigctld/escapes.js';
 
 const SEEDED = { seed: 1, numRuns: 60 };

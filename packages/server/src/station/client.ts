@@ -1,13 +1,26 @@
 import { ignore, isRigportError, RigportError, toRigportError, within } from '@rigport/core';
-import type { Vfo } from './dial.js';
-import type { Station } from './station.js';
-import type { StationStatus } from './status.js';
-import type { Sending } from './transmitter.js';
+import type { StationContext } from './context.js';
+import type { Dial, Vfo } from './dial.js';
+import type { TransmitGuard } from './guard.js';
 
 /** fldigi gives up on a reply after 200 ms. */
 export const ANSWER_WITHIN_MS = 150;
 /** A connection shorter than this is a script that sent its command and left. */
 export const ONE_SHOT_MS = 2000;
+
+/** A transmission that outlasts the call that starts it. */
+export interface Sending {
+  /** The device's driver has it. */
+  readonly accepted: Promise<void>;
+  /** It has all been on the air. */
+  readonly sent: Promise<void>;
+}
+
+interface Parts extends StationContext {
+  readonly dial: Dial;
+  readonly guard: TransmitGuard;
+  readonly left: (client: Client, oneShot: boolean) => void;
+}
 
 /** One connection's dealings with a station: what it keyed, and which of its commands are still on their way. */
 export class Client {
@@ -24,16 +37,16 @@ export class Client {
 
   /** @param name identifies the connection in the log and the status */
   constructor(
-    private readonly station: Station,
+    private readonly parts: Parts,
     readonly name: string,
     readonly readOnly = false,
   ) {
-    this.startMs = station.clock.nowMs();
+    this.startMs = parts.clock.nowMs();
   }
 
   /** Changes whenever the transmitter is released other than at this client's request. */
   get stopsByOthers(): number {
-    return this.station.guard.releases - this.stops;
+    return this.parts.guard.releases - this.stops;
   }
 
   requireWritable(): void {
@@ -42,24 +55,23 @@ export class Client {
 
   /** 0 when unknown. */
   readFrequencyHz(vfo: Vfo): number {
-    this.station.requireReadable();
+    this.parts.dial.requireReadable();
     this.hasRead.add('dial');
-    return this.station.dial.frequencyHz(vfo);
+    return this.parts.dial.frequencyHz(vfo);
   }
 
   readTransmitHz(): number {
-    this.hasRead.add('transmitter');
+    this.noteShownTransmitter();
     return this.readFrequencyHz('B');
   }
 
-  readStatus(): StationStatus {
+  noteShownTransmitter(): void {
     this.hasRead.add('transmitter');
-    return this.station.status;
   }
 
   /** Why this client would expect other values on the air than a key-up would have, if it would. */
   misunderstanding(): RigportError | undefined {
-    const { slots, dial } = this.station;
+    const { slots, dial } = this.parts;
     const failure = slots
       .flatMap(({ writes }) => writes.standingFailures)
       .find((standing) => this.untold.delete(standing));
@@ -77,7 +89,7 @@ export class Client {
    */
   async answer(start: () => Promise<unknown>): Promise<void> {
     this.requireWritable();
-    const wasBusy = this.station.slots.some((slot) => slot.writes.busy);
+    const wasBusy = this.parts.slots.some((slot) => slot.writes.busy);
     const verdict = start();
     if (wasBusy) this.follow(verdict);
     else await this.inTime(verdict);
@@ -115,27 +127,23 @@ export class Client {
   stop(): Promise<void> {
     this.requireWritable();
     this.stops++;
-    return this.station.guard.release(`${this.name} asked for it`);
+    return this.parts.guard.release(`${this.name} asked for it`);
   }
 
   /** The peer has stopped sending. Its commands may still be running, but that does not count as its lifetime. */
   inputEnded(): void {
-    this.endMs ??= this.station.clock.nowMs();
+    this.endMs ??= this.parts.clock.nowMs();
   }
 
   /** May be repeated, and should be if a command ran since. */
   leave({ saidGoodbye = false } = {}): void {
-    const { clock, clients, guard, links } = this.station;
-    const livedMs = (this.endMs ?? clock.nowMs()) - this.startMs;
-    clients.delete(this);
-    links.clientLeft(this);
-    guard.ownerLeft(this, saidGoodbye || livedMs < ONE_SHOT_MS);
-    this.station.emit('change');
+    const livedMs = (this.endMs ?? this.parts.clock.nowMs()) - this.startMs;
+    this.parts.left(this, saidGoodbye || livedMs < ONE_SHOT_MS);
   }
 
   /** Settles with the verdict, or resolves before the client loses patience and keeps a failure for `sync`. */
   async inTime(verdict: Promise<unknown>): Promise<void> {
-    await within(this.station.clock, ANSWER_WITHIN_MS, verdict, () => this.follow(verdict));
+    await within(this.parts.clock, ANSWER_WITHIN_MS, verdict, () => this.follow(verdict));
   }
 
   private follow(verdict: Promise<unknown>, among = this.unfinished): void {

@@ -4,7 +4,9 @@ import {
   ignore,
   parseAction,
   parseSetting,
+  parseSettings,
   parseValue,
+  requireEntry,
   RigportError,
   unknownName,
   within,
@@ -19,9 +21,13 @@ import {
   type Value,
 } from '@rigport/core';
 import { ANSWER_WITHIN_MS, type Client } from './client.js';
-import { ownActions, ownSettings } from './own-controls.js';
+import type { OwnSetting } from './own-settings.js';
 import type { Slot } from './slot.js';
-import type { Station } from './station.js';
+import type { StationConfig } from './config.js';
+import type { StationContext } from './context.js';
+import type { LinkAccess } from './link-access.js';
+import type { Links } from './links.js';
+import type { Transmitter } from './transmitter.js';
 
 /** How long a client that polls a setting waits for the device, before it gets the last value. */
 const REFRESH_WITHIN_MS = 800;
@@ -37,6 +43,14 @@ export interface Control<Spec> {
   readonly spec: Spec;
 }
 
+interface Parts extends StationContext {
+  readonly linkAccess: LinkAccess;
+  readonly links: Links;
+  readonly transmitter: Transmitter;
+  readonly ownSettings: ReadonlyMap<string, OwnSetting>;
+  readonly profiles: NonNullable<StationConfig['profiles']>;
+}
+
 /** The settings, readings and actions of a station and its devices, under one set of names. */
 export class Controls {
   /** By qualified name: the last values seen, and those that clients chose, which a returning device gets again. */
@@ -45,21 +59,30 @@ export class Controls {
   private readonly polls = new Map<string, Promise<Json>>();
   private readonly refreshes = new Map<string, Promise<void>>();
 
-  constructor(private readonly station: Station) {
-    for (const slot of station.slots) slot.on('open', (device) => this.deviceOpened(slot, device));
+  constructor(private readonly parts: Parts) {
+    for (const slot of parts.slots) slot.on('open', (device) => this.deviceOpened(slot, device));
+    for (const name of Object.keys(parts.profiles)) this.profileSettings(name);
   }
 
   get settingTable(): SettingTable {
-    return specsOf([...this.list('settings'), ...ownSettings(this.station)]);
+    return specsOf([...this.list('settings'), ...this.parts.ownSettings]);
   }
 
   get actionTable(): ActionTable {
-    return specsOf([...this.list('actions'), ...ownActions(this.station)]);
+    return { ...specsOf([...this.list('actions')]), ...this.ownActions };
+  }
+
+  private get ownActions(): ActionTable {
+    const names = Object.keys(this.parts.profiles);
+    const help = 'Apply a named set of settings';
+    return names.length > 0
+      ? { profile: { help, arguments: [{ name: 'name', type: 'string', enum: names }] } }
+      : {};
   }
 
   /** By the names that clients use: one that both devices have is written `radio.NAME` and `modem.NAME`. */
   list<S extends Section>(section: S): Map<string, Control<SpecOf<S>>> {
-    const names = this.station.slots.flatMap(({ role, description }) =>
+    const names = this.parts.slots.flatMap(({ role, description }) =>
       Object.keys(description[section] ?? {}).map((name) =>
         this.find(section, name) ? name : `${role}.${name}`,
       ),
@@ -75,7 +98,7 @@ export class Controls {
   /** From memory; `undefined` when it was never set and the device can't tell. */
   value(name: string): Value | undefined {
     const control = this.find('settings', name);
-    if (!control) return (ownSettings(this.station).get(name) ?? this.noSetting(name)).get();
+    if (!control) return (this.parts.ownSettings.get(name) ?? this.noSetting(name)).get();
     const pending = control.slot.writes.pending(control.name) as Value | undefined;
     const key = qualified(control);
     if (pending !== undefined || this.known.has(key))
@@ -101,7 +124,7 @@ export class Controls {
       const refreshed = this.refresh(name);
       const mayFallBack = refreshed && this.value(name) !== undefined;
       if (refreshed)
-        await (mayFallBack ? within(this.station.clock, REFRESH_WITHIN_MS, refreshed, ignore) : refreshed);
+        await (mayFallBack ? within(this.parts.clock, REFRESH_WITHIN_MS, refreshed, ignore) : refreshed);
       return this.value(name);
     }
 
@@ -110,7 +133,7 @@ export class Controls {
     if (!reading.slot.device || this.wouldCutPtt(reading.slot)) return last();
     const fresh = this.polls.get(key) ?? this.read(reading, 'polled').finally(() => this.polls.delete(key));
     this.polls.set(key, fresh);
-    return within(this.station.clock, ANSWER_WITHIN_MS, fresh, last);
+    return within(this.parts.clock, ANSWER_WITHIN_MS, fresh, last);
   }
 
   /** Throws at once for what is invalid, and otherwise returns the device's verdict. */
@@ -124,18 +147,18 @@ export class Controls {
       );
     }
     if (this.find('readings', name)) throw new RigportError('invalid-argument', `${name} can only be read`);
-    const own = ownSettings(this.station).get(name) ?? this.noSetting(name);
+    const own = this.parts.ownSettings.get(name) ?? this.noSetting(name);
     const verdict = own.set(parseValue(name, own.spec, input));
-    this.station.emit('setting', name, own.get());
+    this.parts.emit('setting', name, own.get());
     return Promise.resolve(verdict);
   }
 
   /** Throws at once for what is invalid or locked, and otherwise returns the device's verdict. */
   run(client: Client, name: string, inputs: readonly unknown[]): Promise<ActionResult> {
-    const { station } = this;
+    const { linkAccess, transmitter } = this.parts;
     client.requireWritable();
-    const own = ownActions(station).get(name);
-    if (own) return own.run(parseAction({ [name]: own.spec }, [], name, inputs));
+    if (entryOf(this.ownActions, name))
+      return this.applyProfile(String(parseAction(this.ownActions, [], name, inputs)));
 
     const { slot, name: ownName, spec } = this.find('actions', name) ?? this.noAction(name);
     const values = parseAction(slot.description.actions, slot.unlock, ownName, inputs);
@@ -144,14 +167,26 @@ export class Controls {
       slot.writes.cancelKeyUps(new RigportError('cancelled', `${ownName} overtook it`));
       return slot.present().then(run);
     }
-    station.links.requireAccess(client);
-    if (spec.effects?.includes('retunes')) station.permitDialChange({ receiveHz: 0 });
-    if (spec.effects?.includes('transmits')) return station.transmitter.start(client, slot, ownName, run);
+    linkAccess.requireAccess(client);
+    if (spec.effects?.includes('retunes')) transmitter.permitDialChange({ receiveHz: 0 });
+    if (spec.effects?.includes('transmits')) return transmitter.start(client, slot, ownName, run);
     return slot.write({ name: ownName, kind: 'action' }, run);
   }
 
+  private async applyProfile(name: string): Promise<void> {
+    await Promise.all(this.profileSettings(name).map(([setting, value]) => this.set(setting, value)));
+  }
+
+  /** Checks a whole profile, and puts it in the order of the devices' tables, where a mode comes before its details. */
+  private profileSettings(profile: string): [string, Value][] {
+    const table = this.settingTable;
+    const rank = (name: string) => Object.keys(table).indexOf(name);
+    const settings = parseSettings(table, requireEntry('profile', this.parts.profiles, profile));
+    return Object.entries(settings).sort(([a], [b]) => rank(a) - rank(b));
+  }
+
   private matches<S extends Section>(section: S, name: string): Control<SpecOf<S>>[] {
-    return this.station.slots.flatMap((slot) => {
+    return this.parts.slots.flatMap((slot) => {
       const ownName = name.startsWith(`${slot.role}.`) ? name.slice(slot.role.length + 1) : name;
       const spec = entryOf<unknown>(slot.description[section], ownName) as SpecOf<S> | undefined;
       return spec ? [{ slot, name: ownName, spec }] : [];
@@ -160,7 +195,7 @@ export class Controls {
 
   private noSetting(name: string): never {
     // A client that could raise a line could key a PTT on it, past the transmit guard.
-    if (this.station.slots.some(({ description }) => entryOf(controlLineSettings(description), name)))
+    if (this.parts.slots.some(({ description }) => entryOf(controlLineSettings(description), name)))
       throw new RigportError(
         'invalid-argument',
         `${name} is set only at the start, with -C or in the configuration`,
@@ -175,7 +210,7 @@ export class Controls {
 
   /** A radio that has `release` ignores the modem's PTT line while it is spoken to. */
   private wouldCutPtt({ device }: Slot): boolean {
-    const { transmitter, links } = this.station;
+    const { transmitter, links } = this.parts;
     return device?.release !== undefined && (transmitter.modemActive || links.listening);
   }
 
@@ -195,7 +230,7 @@ export class Controls {
 
   private async read({ slot, name }: Control<unknown>, purpose: 'asked' | 'polled'): Promise<Json> {
     const device = await slot.present();
-    if (device.release && this.station.transmitter.modemActive) {
+    if (device.release && this.parts.transmitter.modemActive) {
       throw new RigportError('rejected', `reading ${name} now would interrupt the modem's transmission`);
     }
     const value = (await slot.unlessHung(Promise.resolve(device.settings?.read(name, purpose)))) ?? null;
@@ -222,7 +257,7 @@ export class Controls {
     settings?.on('change', (name, value) => {
       const key = qualified({ slot, name });
       this.known.set(key, value);
-      this.station.emit('setting', this.find('settings', name) ? name : key, value);
+      this.parts.emit('setting', this.find('settings', name) ? name : key, value);
     });
   }
 }

@@ -101,6 +101,11 @@ export class Dial extends EventEmitter<{ change: [] }> {
     return this.slots.find((slot) => slot.description.modes);
   }
 
+  /** Throws once the device that frequency and PTT depend on has been away for a while. */
+  requireReadable(): void {
+    this.slots[0]?.requireReadable();
+  }
+
   /** 0 when unknown. B follows A until it is set. */
   frequencyHz(vfo: Vfo): number {
     const { receiveHz, transmitHz } = this.tuning;

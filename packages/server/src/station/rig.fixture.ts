@@ -2,7 +2,7 @@ import { Duplex } from 'node:stream';
 import { Bench } from '@rigport/core/testing';
 import { skanti } from '@rigport/skanti';
 import { SkantiSimulator } from '@rigport/skanti/simulator';
-import { Peer } from '../front-ends/peer.js';
+import { Peer } from '../front-ends/common/peer.js';
 import { Connection } from '../front-ends/rigctld/connection.js';
 import { Station } from './station.js';
 

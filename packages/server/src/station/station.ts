@@ -8,45 +8,27 @@ import {
   within,
   type Clock,
   type LineSettings,
-  type LinkState,
   type Log,
   type LogLevel,
+  type StationStatus,
   type Transport,
-  type Tuning,
-  type Value,
 } from '@rigport/core';
 import { Client } from './client.js';
-import {
-  GUARD_SETTINGS,
-  VIA_MODEM,
-  type DeviceConfig,
-  type GuardSettings,
-  type StationConfig,
-} from './config.js';
+import { VIA_MODEM, type DeviceConfig, type StationConfig } from './config.js';
+import type { StationContext, StationEvents } from './context.js';
 import { Controls } from './controls.js';
 import { Dial } from './dial.js';
 import { TransmitGuard } from './guard.js';
+import { LinkAccess } from './link-access.js';
 import { Links } from './links.js';
-import { deviceSettings, keptSettings, profileSettings } from './own-controls.js';
+import { deviceSettings, keptSettings, ownSettings } from './own-settings.js';
 import { Slot, type Role } from './slot.js';
-import { stationStatus, type StationStatus } from './status.js';
+import { stationStatus } from './status.js';
 import { Traffic } from './traffic.js';
 import { Transmitter } from './transmitter.js';
 
 /** Long enough for a device that resets in the middle of the unkey. */
 const FINAL_UNKEY_LIMIT_MS = 5000;
-
-export interface StationEvents {
-  /** The status may have changed. */
-  change: [];
-  setting: [name: string, value: Value | undefined];
-  failure: [error: RigportError];
-  received: [bytes: Uint8Array];
-  /** These bytes have left. */
-  sent: [bytes: Uint8Array];
-  frame: [frame: Uint8Array];
-  link: [state: LinkState];
-}
 
 export interface StationOptions {
   readonly clock?: Clock;
@@ -66,11 +48,12 @@ export class Station extends EventEmitter<StationEvents> {
   readonly guard: TransmitGuard;
   readonly transmitter: Transmitter;
   readonly controls: Controls;
+  readonly linkAccess: LinkAccess;
   readonly links: Links;
   readonly traffic: Traffic;
   readonly clients = new Set<Client>();
-  /** The setting `mycall`, for a modem that has none of its own. */
-  keptCall?: Value;
+
+  private readonly context: StationContext;
 
   /** Throws if the configuration could never work. No port is touched before `start`. */
   constructor(
@@ -92,22 +75,41 @@ export class Station extends EventEmitter<StationEvents> {
       unlock,
     );
 
-    this.guard = new TransmitGuard(this.slots, clock, this.log);
-    this.dial = new Dial(this.slots, {
-      permit: (tuning) => this.permitDialChange(tuning),
+    const { radio, modem, slots } = this;
+    const context: StationContext = {
+      clock,
+      log: this.log,
+      radio,
+      modem,
+      slots,
+      emit: (event, ...facts) => void this.emit(event, ...(facts as never)),
+      fail: (error, level) => this.fail(error, level),
+    };
+    const guard = (this.guard = new TransmitGuard(slots, clock, this.log));
+    const linkAccess = (this.linkAccess = new LinkAccess(modem));
+    const dial = (this.dial = new Dial(slots, {
+      permit: (tuning) => this.transmitter.permitDialChange(tuning),
       quiet: () => this.transmitter.modemActive,
-    });
-    this.transmitter = new Transmitter(this);
-    this.controls = new Controls(this);
-    this.links = new Links(this);
-    this.traffic = new Traffic(this);
-
-    for (const setting of Object.keys(GUARD_SETTINGS) as (keyof GuardSettings)[]) {
-      if (transmit[setting] !== undefined) this.guard.configure(setting, transmit[setting]);
-    }
-    this.links.listening = config.modem !== undefined && checkedSettings(config.modem).listen === true;
-    this.keptCall = config.modem && checkedSettings(config.modem).mycall;
-    for (const profile of Object.values(profiles)) profileSettings(this, profile);
+    }));
+    const transmitter = (this.transmitter = new Transmitter({
+      ...context,
+      dial,
+      guard,
+      linkAccess,
+      transmit,
+    }));
+    const links = (this.links = new Links({ ...context, dial, guard, linkAccess, transmitter, transmit }));
+    const own = ownSettings(config, guard, links);
+    const controls = (this.controls = new Controls({
+      ...context,
+      linkAccess,
+      links,
+      transmitter,
+      ownSettings: own,
+      profiles,
+    }));
+    this.traffic = new Traffic({ ...context, controls, guard, linkAccess, links, transmitter });
+    this.context = context;
     this.forwardEvents();
   }
 
@@ -123,21 +125,17 @@ export class Station extends EventEmitter<StationEvents> {
 
   /** @param name identifies the connection in the log and the status */
   connect(name: string, { readOnly = false } = {}): Client {
-    const client = new Client(this, name, readOnly);
+    const { context, dial, guard } = this;
+    const left = (gone: Client, oneShot: boolean) => {
+      this.clients.delete(gone);
+      this.links.clientLeft(gone);
+      guard.ownerLeft(gone, oneShot);
+      this.emit('change');
+    };
+    const client = new Client({ ...context, dial, guard, left }, name, readOnly);
     this.clients.add(client);
     this.emit('change');
     return client;
-  }
-
-  /** Throws once the device that frequency and PTT depend on has been away for a while. */
-  requireReadable(): void {
-    this.slots[0]?.requireReadable();
-  }
-
-  /** Throws if the dial may not move there now. Without a tuning, it is the mode that changes. */
-  permitDialChange(tuning?: Tuning): void {
-    this.links.requireNone('retuning');
-    if (tuning && this.guard.keyed) this.transmitter.requirePermitted(tuning);
   }
 
   /** Adds several listeners, and returns the function that removes them. */
@@ -149,7 +147,6 @@ export class Station extends EventEmitter<StationEvents> {
     return () => entries.forEach(([name, listener]) => this.off(name, listener));
   }
 
-  /** Logs a failure that no reply carries, and tells subscribers. */
   fail(error: RigportError, level: LogLevel = 'warn'): void {
     this.log(level, error.message);
     this.emit('failure', error);
@@ -164,9 +161,12 @@ export class Station extends EventEmitter<StationEvents> {
 
   private createSlot(role: Role, config: DeviceConfig): Slot {
     const { clock, log } = this;
-    const kept = keptSettings(config.plugin.description);
+    const { description } = config.plugin;
+    const kept = keptSettings(description);
     const settings = Object.fromEntries(
-      Object.entries(checkedSettings(config)).filter(([name]) => !Object.hasOwn(kept, name)),
+      Object.entries(parseSettings(deviceSettings(description), config.settings ?? {})).filter(
+        ([name]) => !Object.hasOwn(kept, name),
+      ),
     );
     const path = config.path === VIA_MODEM ? this.modemPort(role) : config.path;
     return new Slot(role, { ...config, path, settings }, { clock, log, unlock: this.config.unlock ?? [] });
@@ -193,8 +193,4 @@ export class Station extends EventEmitter<StationEvents> {
     this.dial.on('change', changed);
     this.on('setting', changed);
   }
-}
-
-function checkedSettings({ plugin, settings = {} }: DeviceConfig): Record<string, Value> {
-  return parseSettings(deviceSettings(plugin.description), settings);
 }

@@ -11,18 +11,30 @@ import {
   type DataKind,
   type Device,
 } from '@rigport/core';
-import type { Client } from './client.js';
+import type { Client, Sending } from './client.js';
 import { ReceivedLog } from './received.js';
 import type { Slot } from './slot.js';
-import type { Station } from './station.js';
+import type { StationContext } from './context.js';
+import type { Controls } from './controls.js';
+import type { TransmitGuard } from './guard.js';
+import type { LinkAccess } from './link-access.js';
+import type { Links } from './links.js';
+import type { Transmitter } from './transmitter.js';
 import { TextStream } from './text-stream.js';
-import type { Sending } from './transmitter.js';
 import { MAX_WAITING_WRITES } from './write-queue.js';
 
 /** Makes the bytes to send, once it is known what the modem's mode can carry. */
 export type Content = (alphabet: Alphabet | undefined) => Uint8Array;
 
 const NOTHING: Sending = { accepted: Promise.resolve(), sent: Promise.resolve() };
+
+interface Parts extends StationContext {
+  readonly controls: Controls;
+  readonly guard: TransmitGuard;
+  readonly linkAccess: LinkAccess;
+  readonly links: Links;
+  readonly transmitter: Transmitter;
+}
 
 /** What a station's modem sends and receives: text, Morse and packet frames. */
 export class Traffic {
@@ -37,21 +49,21 @@ export class Traffic {
   private readonly unsent = new Set<Promise<void>>();
   private lastReported?: unknown;
 
-  constructor(private readonly station: Station) {
-    station.modem?.on('open', (device) => this.deviceOpened(device));
+  constructor(private readonly parts: Parts) {
+    parts.modem?.on('open', (device) => this.deviceOpened(device));
   }
 
   get pendingBytes(): number {
-    return this.waitingBytes + (this.station.modem?.device?.txData?.pendingBytes ?? 0);
+    return this.waitingBytes + (this.parts.modem?.device?.txData?.pendingBytes ?? 0);
   }
 
   /** Text is on the air, or on its way there. */
   get busy(): boolean {
-    return this.admitting > 0 || this.station.transmitter.modemActive;
+    return this.admitting > 0 || this.parts.transmitter.modemActive;
   }
 
   get dataMode(): string | undefined {
-    const { controls } = this.station;
+    const { controls } = this.parts;
     return controls.find('settings', 'dataMode') && controls.value('dataMode')?.toString();
   }
 
@@ -60,13 +72,13 @@ export class Traffic {
   }
 
   has(capability: CapabilityName): boolean {
-    const offered: readonly CapabilityName[] = this.station.modem?.description.capabilities ?? [];
+    const offered: readonly CapabilityName[] = this.parts.modem?.description.capabilities ?? [];
     return offered.includes(capability);
   }
 
   /** Rejects, with nothing sent, if the content can't be. Whatever fails is logged, so a caller may ignore it. */
   send(client: Client, content: Content): Promise<Sending> {
-    const { releases } = this.station.guard;
+    const { releases } = this.parts.guard;
     if (this.admitting >= MAX_WAITING_WRITES) {
       const full = new RigportError(
         'limit',
@@ -79,7 +91,7 @@ export class Traffic {
       const slot = this.require('txData');
       await slot.writes.settingsDone();
       const device = await slot.present();
-      if (this.station.guard.releases !== releases)
+      if (this.parts.guard.releases !== releases)
         throw new RigportError('cancelled', 'the transmitter was released');
       return this.queue(client, slot, content(device.txData?.alphabet));
     });
@@ -92,7 +104,7 @@ export class Traffic {
 
   /** As `send`, for text in pieces: a character that can't be sent is dropped. */
   openStream(client: Client): (bytes: Uint8Array) => Promise<Sending> {
-    const text = new TextStream((message) => this.station.log('warn', `${client.name}: ${message}`));
+    const text = new TextStream((message) => this.parts.log('warn', `${client.name}: ${message}`));
     return (bytes) => this.send(client, (alphabet) => text.encode(bytes, alphabet));
   }
 
@@ -100,15 +112,15 @@ export class Traffic {
   selectMorse(client: Client): void {
     this.require('morse');
     client.requireWritable();
-    if (this.dataKind !== 'morse') this.station.controls.set('dataMode', 'cw').catch(ignore);
+    if (this.dataKind !== 'morse') this.parts.controls.set('dataMode', 'cw').catch(ignore);
   }
 
   /** Keys the modem until `finish`, so that it idles between characters. */
   async hold(client: Client): Promise<void> {
-    const { releases } = this.station.guard;
+    const { releases } = this.parts.guard;
     await this.lastAdmission;
-    if (this.station.guard.releases !== releases) return;
-    await this.station.transmitter.key(client, this.require('ptt'));
+    if (this.parts.guard.releases !== releases) return;
+    await this.parts.transmitter.key(client, this.require('ptt'));
   }
 
   /** Resolves when all text is sent. `finish` lets go of the modem's key too, where `drain` leaves a held one down. */
@@ -117,11 +129,11 @@ export class Traffic {
     await this.lastAdmission;
     await Promise.allSettled([...this.unaccepted, slot.writes.done()]);
     await Promise.all([slot.device?.txData?.[how](), ...this.unsent]);
-    await this.station.guard.unkeysDone();
+    await this.parts.guard.unkeysDone();
   }
 
   sendFrame(client: Client, frame: Uint8Array): Promise<void> {
-    return this.station.transmitter.start(client, this.require('packet'), 'packet', async ({ packet }) =>
+    return this.parts.transmitter.start(client, this.require('packet'), 'packet', async ({ packet }) =>
       packet?.send(frame),
     );
   }
@@ -132,7 +144,7 @@ export class Traffic {
   }
 
   private require(capability: CapabilityName): Slot {
-    const { modem } = this.station;
+    const { modem } = this.parts;
     if (modem && this.has(capability)) return modem;
     throw new RigportError('unsupported', `this station has no modem with the ${capability} capability`);
   }
@@ -148,16 +160,16 @@ export class Traffic {
       this.waitingBytes -= waiting;
       waiting = 0;
     };
-    const sending = this.station.transmitter.begin(client, slot, 'text', async ({ txData }) => {
+    const sending = this.parts.transmitter.begin(client, slot, 'text', async ({ txData }) => {
       handedOver();
       await txData?.send(bytes);
     });
     this.waitingBytes += waiting;
     track(this.unaccepted, sending.accepted.finally(handedOver));
     track(this.unsent, sending.sent);
-    this.station.links.carry(sending.sent);
+    this.parts.links.carry(sending.sent);
     sending.sent.catch((error: unknown) => this.report(client, error));
-    this.station.emit('change');
+    this.parts.emit('change');
     return sending;
   }
 
@@ -165,7 +177,7 @@ export class Traffic {
   private requireRoute(): void {
     const { dataKind: kind, dataMode = '' } = this;
     if (kind === 'audio') throw new RigportError('rejected', `the data mode ${dataMode} carries no text`);
-    if (kind === 'link' && !this.station.links.active) {
+    if (kind === 'link' && !this.parts.linkAccess.active) {
       throw new RigportError('rejected', `in the data mode ${dataMode}, text needs a link; connect first`);
     }
   }
@@ -176,22 +188,22 @@ export class Traffic {
     this.lastReported = failure;
     const { code, message } = toRigportError(failure);
     const error = new RigportError(code, `text from ${client.name}: ${message}`);
-    this.station.fail(error, isRigportError(failure, 'cancelled') ? 'info' : 'warn');
+    this.parts.fail(error, isRigportError(failure, 'cancelled') ? 'info' : 'warn');
   }
 
   private deviceOpened({ txData, rxData, packet }: Device): void {
-    const { station } = this;
+    const { parts } = this;
     txData?.on('sent', (bytes) => {
-      station.guard.extend();
-      station.emit('sent', bytes);
-      station.emit('change');
+      parts.guard.extend();
+      parts.emit('sent', bytes);
+      parts.emit('change');
     });
     rxData?.on('data', (bytes) => {
-      if (station.links.state?.phase === 'connected') station.guard.extend();
+      if (parts.linkAccess.state?.phase === 'connected') parts.guard.extend();
       this.received.append(bytes);
-      station.emit('received', bytes);
+      parts.emit('received', bytes);
     });
-    packet?.on('frame', (frame) => station.emit('frame', frame));
+    packet?.on('frame', (frame) => parts.emit('frame', frame));
   }
 }
 

@@ -9,9 +9,13 @@ import {
   type Device,
   type Tuning,
 } from '@rigport/core';
-import type { Client } from './client.js';
+import type { Client, Sending } from './client.js';
 import type { Slot } from './slot.js';
-import type { Station } from './station.js';
+import type { StationContext } from './context.js';
+import type { TransmitConfig } from './config.js';
+import type { Dial } from './dial.js';
+import type { TransmitGuard } from './guard.js';
+import type { LinkAccess } from './link-access.js';
 
 /** What has been done for the transmission under way. */
 interface Preparation {
@@ -23,12 +27,11 @@ interface Preparation {
   radioKeyedFor?: 'ptt' | 'modem';
 }
 
-/** A transmission that outlasts the call that starts it. */
-export interface Sending {
-  /** The device's driver has it. */
-  readonly accepted: Promise<void>;
-  /** It has all been on the air. */
-  readonly sent: Promise<void>;
+interface Parts extends StationContext {
+  readonly dial: Dial;
+  readonly guard: TransmitGuard;
+  readonly linkAccess: LinkAccess;
+  readonly transmit: TransmitConfig;
 }
 
 /** Gets a station ready to transmit: the dial settled and permitted, the radio willing, and the guard on watch. */
@@ -36,8 +39,8 @@ export class Transmitter {
   private preparation?: Preparation;
   private modemRequests = 0;
 
-  constructor(private readonly station: Station) {
-    const { radio, modem, dial } = station;
+  constructor(private readonly parts: Parts) {
+    const { radio, modem, dial } = parts;
     radio?.on('change', () => this.keepRadioWilling(radio));
     modem?.on('change', () => this.unkeyRadioAfterModem());
     dial.on('change', () => this.stopIfDialStrayed());
@@ -45,16 +48,16 @@ export class Transmitter {
 
   /** The device that PTT goes to: the radio if it can be keyed, else the modem. */
   get keyer(): Slot | undefined {
-    return this.station.slots.find((slot) => slot.description.capabilities.includes('ptt'));
+    return this.parts.slots.find((slot) => slot.description.capabilities.includes('ptt'));
   }
 
   get modemActive(): boolean {
-    return this.modemRequests > 0 || this.station.modem?.device?.status.state.transmitting === true;
+    return this.modemRequests > 0 || this.parts.modem?.device?.status.state.transmitting === true;
   }
 
   key(client: Client, keyer = this.keyer): Promise<void> {
     if (!keyer) throw new RigportError('unsupported', 'this station has no PTT');
-    this.station.links.requireNone('PTT');
+    this.parts.linkAccess.requireNone('PTT');
     const keyed = this.start(client, keyer, 'PTT', async (device) => {
       if (keyer.role === 'radio' && this.preparation) this.preparation.radioKeyedFor = 'ptt';
       await device.ptt?.set(true);
@@ -89,6 +92,12 @@ export class Transmitter {
     return { accepted, sent };
   }
 
+  /** Throws if the dial may not move there now. Without a tuning, it is the mode that changes. */
+  permitDialChange(tuning?: Tuning): void {
+    this.parts.linkAccess.requireNone('retuning');
+    if (tuning && this.parts.guard.keyed) this.requirePermitted(tuning);
+  }
+
   /** Why the station may not transmit on that tuning, if it may not. */
   objection(tuning: Tuning): RigportError | undefined {
     try {
@@ -100,8 +109,8 @@ export class Transmitter {
   }
 
   requirePermitted(tuning: Tuning): void {
-    const { spec } = this.station.dial;
-    const ranges = this.station.config.transmit?.ranges;
+    const { spec } = this.parts.dial;
+    const ranges = this.parts.transmit.ranges;
     const frequencyHz = transmitFrequencyHz(spec, tuning);
     requireTransmittable(spec, tuning);
     if (!ranges || (frequencyHz > 0 && inRanges(frequencyHz, ranges))) return;
@@ -118,9 +127,9 @@ export class Transmitter {
     what: string,
     work: (signal: AbortSignal) => Promise<Result>,
   ) {
-    const { guard, dial, links, radio } = this.station;
+    const { guard, dial, linkAccess, radio } = this.parts;
     client.requireWritable();
-    links.requireAccess(client);
+    linkAccess.requireAccess(client);
     radio?.requireNotAway();
     slot.requireNotAway();
     slot.writes.requireRoom();
@@ -141,7 +150,7 @@ export class Transmitter {
   private requireNotMisled(client: Client): void {
     const objection = client.misunderstanding();
     if (!objection) return;
-    this.station.log('warn', `${client.name}: ${objection.message}`);
+    this.parts.log('warn', `${client.name}: ${objection.message}`);
     throw objection;
   }
 
@@ -153,7 +162,7 @@ export class Transmitter {
   ) {
     if (this.preparation?.signal !== signal) this.preparation = { signal };
     const { preparation } = this;
-    const { radio } = this.station;
+    const { radio } = this.parts;
     const write = { name: what, kind: 'key-up' } as const;
     const radioReady =
       radio && radio !== slot && radio.write(write, (device) => this.readyForModem(device, preparation));
@@ -166,7 +175,7 @@ export class Transmitter {
   }
 
   private async checkDial(device: Device, preparation: Preparation): Promise<void> {
-    const { guard, dial } = this.station;
+    const { guard, dial } = this.parts;
     await guard.unkeysDone();
     if (preparation.dialChecked || device !== dial.tuner?.device) return;
     this.requirePermitted(await dial.ascertain(device));
@@ -177,7 +186,7 @@ export class Transmitter {
     await this.checkDial(radio, preparation);
     preparation.signal.throwIfAborted();
     // A link turns round many times a second, which no command can follow: a radio held keyed would be deaf.
-    const keysByCommand = this.station.config.transmit?.keyRadio && !this.station.links.active;
+    const keysByCommand = this.parts.transmit.keyRadio && !this.parts.linkAccess.active;
     if (preparation.radioKeyedFor) return;
     if (keysByCommand && radio.ptt) {
       preparation.radioKeyedFor = 'modem';
@@ -197,13 +206,13 @@ export class Transmitter {
     const { preparation } = this;
     if (preparation?.radioKeyedFor !== 'modem' || preparation.signal.aborted || this.modemActive) return;
     preparation.radioKeyedFor = undefined;
-    if (this.station.radio) this.station.guard.stop(this.station.radio).catch(ignore);
+    if (this.parts.radio) this.parts.guard.stop(this.parts.radio).catch(ignore);
   }
 
   /** Clients can't move the dial out of the ranges during a transmission, but the operator's hand can. */
   private stopIfDialStrayed(): void {
-    const { guard, dial, config } = this.station;
-    const objection = config.transmit?.ranges && guard.watching && this.objection(dial.tuning);
+    const { guard, dial, transmit } = this.parts;
+    const objection = transmit.ranges && guard.watching && this.objection(dial.tuning);
     if (objection) guard.release(objection.message).catch(ignore);
   }
 }

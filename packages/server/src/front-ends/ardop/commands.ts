@@ -1,9 +1,6 @@
 import { parseValue, RigportError, type ValueSpec } from '@rigport/core';
 import { VERSION } from '../../version.js';
-import type { Host } from './host.js';
-
-/** Returns the reply's words after the keyword. */
-type Command = (host: Host, value: string) => Promise<string> | string;
+import type { Command, Host } from './host.js';
 
 const SWITCH = { type: 'boolean' } as const;
 

@@ -1,15 +1,17 @@
 import { entryOf, ignore, RigportError, toRigportError, type LinkState, type Timer } from '@rigport/core';
 import type { Station } from '../../station/station.js';
-import { LineBuffer, TOO_LONG } from '../lines.js';
-import type { Peer } from '../peer.js';
-import { warnOnce, type Warn } from '../warn-once.js';
-import { COMMANDS } from './commands.js';
+import { LineBuffer, TOO_LONG } from '../common/lines.js';
+import type { Peer } from '../common/peer.js';
+import { warnOnce, type Warn } from '../common/warn-once.js';
 import { arqFrames, WriteDecoder } from './data-port.js';
 
 /** The two sockets race. Pat loses data that overtakes CONNECTED, and data that DISCONNECTED overtakes. */
 const SOCKET_RACE_MS = 200;
 /** ARDOP states a bandwidth with each connection. All these modes fit in this one. */
 const BANDWIDTH_HZ = 500;
+
+/** Returns the reply's words after the keyword. */
+export type Command = (host: Host, value: string) => Promise<string> | string;
 
 /** One mail program, which has the station's link to itself. */
 export class Host {
@@ -29,7 +31,10 @@ export class Host {
   /** What a command has to say after its own reply. */
   private afterReply?: () => void;
 
-  constructor(private readonly control: Peer) {
+  constructor(
+    private readonly control: Peer,
+    private readonly commands: Readonly<Record<string, Command>>,
+  ) {
     this.station = control.station;
     this.warn = warnOnce(control.station, control.client);
   }
@@ -126,7 +131,7 @@ export class Host {
   }
 
   private claim(): void {
-    this.station.links.claim(this.control.client);
+    this.station.linkAccess.claim(this.control.client);
   }
 
   private async requireEightBits(): Promise<void> {
@@ -146,7 +151,7 @@ export class Host {
     const keyword = word.toUpperCase();
     station.log('command', `${control.client.name}: ${line}`);
     try {
-      const command = entryOf(COMMANDS, keyword);
+      const command = entryOf(this.commands, keyword);
       if (!command) throw new RigportError('unsupported', `there is no command ${JSON.stringify(word)}`);
       this.say(`${keyword} ${await command(this, values.join(' '))}`.trim());
     } catch (failure) {
@@ -157,7 +162,7 @@ export class Host {
   }
 
   private async transmit(bytes: Buffer): Promise<void> {
-    const { traffic, links } = this.station;
+    const { traffic, linkAccess } = this.station;
     try {
       // Data that outlives its link must not reach the air as anything else.
       if (!this.connected) throw new RigportError('rejected', 'there is no link');
@@ -169,7 +174,7 @@ export class Host {
     } catch (failure) {
       this.fault(`${bytes.length} bytes were not sent: ${toRigportError(failure).message}`);
       // What follows would reach the other station with a hole in it.
-      if (links.state?.phase === 'connected') await this.abort();
+      if (linkAccess.state?.phase === 'connected') await this.abort();
     }
   }
 
@@ -179,7 +184,8 @@ export class Host {
   }
 
   private linkChanged({ phase, remoteCall, incoming, failure }: LinkState): void {
-    const ours = this.state !== 'DISC' || (incoming && this.station.links.claimedBy(this.control.client));
+    const ours =
+      this.state !== 'DISC' || (incoming && this.station.linkAccess.claimant === this.control.client);
     if (!ours) return;
     if (phase === 'idle' && this.connected) return this.ended(failure);
     if (phase !== 'connected' || this.connected) return;

@@ -1,5 +1,6 @@
 import type { FrontEnd } from '../front-end.js';
-import { Peer } from '../peer.js';
+import { Peer } from '../common/peer.js';
+import { COMMANDS } from './commands.js';
 import { Host } from './host.js';
 
 /** ARDOP's host protocol: commands on one port and data on the next, for one program at a time. */
@@ -16,7 +17,7 @@ export const serve: FrontEnd = async (station, listener) => {
       control.send(`FAULT this modem is in use by ${hostName}\r`);
       return control.end();
     }
-    host = new Host(control);
+    host = new Host(control, COMMANDS);
     hostName = control.client.name;
     if (earlyData && !earlyData.socket.destroyed) host.attachData(earlyData);
     earlyData = undefined;

@@ -1,8 +1,7 @@
 import { entryOf, ignore, parseValue, RequestQueue, toRigportError, type Timer } from '@rigport/core';
-import type { Client } from '../../station/client.js';
+import type { Client, Sending } from '../../station/client.js';
 import type { Station } from '../../station/station.js';
-import type { Sending } from '../../station/transmitter.js';
-import { warnOnce, type Warn } from '../warn-once.js';
+import { warnOnce, type Warn } from '../common/warn-once.js';
 
 const ESCAPE = '\x1b';
 const MAX_DATAGRAM_BYTES = 1024;

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { simulatedStation } from '../../station/modem.fixture.js';
 import { caller, request } from './flrig.fixture.js';
-import { parseCall } from './xml-rpc.js';
+import { parseCall } from '../common/xml-rpc.js';
 
 async function flrigRig(config = { modem: microfsk }) {
   const rig = await simulatedStation(config);

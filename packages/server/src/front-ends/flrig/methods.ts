@@ -3,9 +3,9 @@ import type { Client } from '../../station/client.js';
 import type { Vfo } from '../../station/dial.js';
 import type { Station } from '../../station/station.js';
 import { parseFrequencyHz } from '../../frequency-text.js';
-import { controlsOf, toHamlib } from '../hamlib-controls.js';
+import { controlsOf, toHamlib } from '../common/hamlib-controls.js';
 import type { Keying } from './keying.js';
-import type { RpcValue } from './xml-rpc.js';
+import type { RpcValue } from '../common/xml-rpc.js';
 
 /** One program, over all its connections. */
 export interface Visit {
@@ -30,7 +30,7 @@ const [S0_DB, TOP_DB] = [-54, 60];
 const whole = (name: string, word: string) => parseValue(name, { type: 'integer', minimum: 0 }, word);
 
 function readable<T>(station: Station, value: T): T {
-  station.requireReadable();
+  station.dial.requireReadable();
   return value;
 }
 

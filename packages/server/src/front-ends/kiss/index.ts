@@ -12,8 +12,8 @@ import {
 } from '@rigport/core';
 import type { Station } from '../../station/station.js';
 import type { FrontEnd } from '../front-end.js';
-import { Peer } from '../peer.js';
-import { warnOnce } from '../warn-once.js';
+import { Peer } from '../common/peer.js';
+import { warnOnce } from '../common/warn-once.js';
 
 const TIME_UNIT_MS = 10;
 /** A data frame behind two bytes, which the TNC is to return once it has sent it. */
@@ -35,7 +35,7 @@ function onFrames(station: Station, deliver: (payload: Uint8Array) => void): voi
   station.on('frame', deliver);
   station.on('received', (bytes) => {
     if (station.traffic.dataKind === 'packet') return;
-    if (station.links.active && bytes[0] === KISS_DELIMITER) linkFrames ??= new KissDecoder();
+    if (station.linkAccess.active && bytes[0] === KISS_DELIMITER) linkFrames ??= new KissDecoder();
     for (const { payload } of linkFrames?.push(bytes) ?? [{ payload: bytes }]) deliver(payload);
   });
 }
@@ -55,7 +55,7 @@ async function converse(peer: Peer): Promise<void> {
           .sendFrame(client, payload)
           .catch((error: unknown) => isRigportError(error, 'cancelled') && dropped(error.message));
       }
-      const eightBitLink = station.links.active && station.modem?.device?.link?.eightBitClean;
+      const eightBitLink = station.linkAccess.active && station.modem?.device?.link?.eightBitClean;
       return sendText(eightBitLink ? kissFrame(type, payload) : payload)
         .then(({ accepted }) => accepted)
         .catch(ignore);

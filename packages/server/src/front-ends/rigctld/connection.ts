@@ -1,8 +1,8 @@
 import type { Duplex } from 'node:stream';
 import type { Timer } from '@rigport/core';
-import type { Peer } from '../peer.js';
+import type { Peer } from '../common/peer.js';
 import { Interpreter } from './interpreter.js';
-import { MAX_LINE_BYTES } from '../lines.js';
+import { MAX_LINE_BYTES } from '../common/lines.js';
 import { isLonePoll } from './parser.js';
 import type { Session } from './session.js';
 import { subscribe } from './subscription.js';

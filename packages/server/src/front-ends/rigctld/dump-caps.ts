@@ -3,7 +3,7 @@ import type { Station } from '../../station/station.js';
 import { VERSION } from '../../version.js';
 import { VFO_CHOICES } from './arguments.js';
 import { CONTROL_BITS, modelNumber } from './dump-state.js';
-import { controlNames, vfoOperationNames, type ControlKind } from '../hamlib-controls.js';
+import { controlNames, vfoOperationNames, type ControlKind } from '../common/hamlib-controls.js';
 
 const EVIDENCE = { manual: 'Untested', simulator: 'Untested (held against a simulator)', hardware: 'Beta' };
 

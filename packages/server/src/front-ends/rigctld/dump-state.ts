@@ -9,7 +9,7 @@ import {
   type RangeHz,
 } from '@rigport/core';
 import type { Station } from '../../station/station.js';
-import { controlNames, controlsOf, vfoOperationNames, type ControlKind } from '../hamlib-controls.js';
+import { controlNames, controlsOf, vfoOperationNames, type ControlKind } from '../common/hamlib-controls.js';
 
 /** What a station is when no Hamlib model stands for it: "NET rigctl". */
 const NETWORK_MODEL = 2;

@@ -1,5 +1,5 @@
 import type { FrontEnd } from '../front-end.js';
-import { Peer } from '../peer.js';
+import { Peer } from '../common/peer.js';
 import { Connection } from './connection.js';
 import type { RigMemory } from './session.js';
 

@@ -1,7 +1,7 @@
 import { RigportError, toRigportError } from '@rigport/core';
 import { parseVfo } from './arguments.js';
 import { overtakenByStop } from './command.js';
-import { LineBuffer, MAX_LINE_BYTES, TOO_LONG } from '../lines.js';
+import { LineBuffer, MAX_LINE_BYTES, TOO_LONG } from '../common/lines.js';
 import { LineParser, type Request } from './parser.js';
 import { choicesReply, failureReply, successReply } from './reply.js';
 import type { Session } from './session.js';

@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { skantiRig } from '../../station/rig.fixture.js';
 import { parseFrequencyHz } from '../../frequency-text.js';
 import { COMMANDS } from './commands/index.js';
-import { MAX_UNSENT_OUTPUT_BYTES } from '../peer.js';
-import { MAX_LINE_BYTES } from '../lines.js';
+import { MAX_UNSENT_OUTPUT_BYTES } from '../common/peer.js';
+import { MAX_LINE_BYTES } from '../common/lines.js';
 
 const OK = 'RPRT 0\n';
 

@@ -1,6 +1,6 @@
 import { ignore } from '@rigport/core';
 import type { FrontEnd } from '../front-end.js';
-import { Peer } from '../peer.js';
+import { Peer } from '../common/peer.js';
 
 async function converse(peer: Peer): Promise<void> {
   const { station, socket, client } = peer;

@@ -8,7 +8,7 @@ import {
 } from '@rigport/panel';
 import type { WebSocket } from 'ws';
 import type { Station } from '../../station/station.js';
-import { MAX_UNSENT_OUTPUT_BYTES } from '../peer.js';
+import { MAX_UNSENT_OUTPUT_BYTES } from '../common/peer.js';
 import { Feed } from './feed.js';
 import { VERBS } from './verbs.js';
 

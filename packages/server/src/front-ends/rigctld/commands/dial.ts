@@ -12,7 +12,7 @@ const modeNames = (station: Station) => Object.keys(station.dial.modes);
 const canSplit = (station: Station) => station.dial.spec.split;
 
 export function readMode(station: Station): Values {
-  station.requireReadable();
+  station.dial.requireReadable();
   const { mode } = station.dial;
   return mode ? [mode.name, mode.passbandHz] : UNKNOWN_MODE;
 }
@@ -93,7 +93,7 @@ export const DIAL_COMMANDS: readonly Command[] = [
     help: 'Whether split is on, and the VFO that transmits',
     labels: ['Split', 'TX VFO'],
     run({ station }) {
-      station.requireReadable();
+      station.dial.requireReadable();
       return station.dial.split ? [1, 'VFOB'] : [0, 'VFOA'];
     },
   },

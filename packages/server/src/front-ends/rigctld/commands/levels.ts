@@ -20,7 +20,7 @@ import {
   vfoOperationNames,
   type BoundControl,
   type ControlKind,
-} from '../../hamlib-controls.js';
+} from '../../common/hamlib-controls.js';
 
 const FRACTION = { type: 'number', minimum: 0, maximum: 1 } as const;
 const COUNT = { type: 'integer', minimum: 0 } as const;

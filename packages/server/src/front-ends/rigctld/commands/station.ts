@@ -28,7 +28,10 @@ export const STATION_COMMANDS: readonly Command[] = [
     help: 'The whole state, as one line of JSON',
     noVfo: true,
     labels: ['Status'],
-    run: ({ session }) => [jsonLine(session.client.readStatus())],
+    run({ session, station }) {
+      session.client.noteShownTransmitter();
+      return [jsonLine(station.status)];
+    },
   },
   {
     name: 'subscribe',

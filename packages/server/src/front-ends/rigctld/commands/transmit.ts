@@ -35,7 +35,7 @@ export const TRANSMIT_COMMANDS: readonly Command[] = [
     help: 'Whether the station transmits',
     labels: ['PTT'],
     run({ station }) {
-      station.requireReadable();
+      station.dial.requireReadable();
       return [Number(station.guard.keyed)];
     },
   },

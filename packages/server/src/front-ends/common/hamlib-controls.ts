@@ -8,8 +8,8 @@ import {
   type SettingSpec,
   type Value,
 } from '@rigport/core';
-import { qualified } from '../station/controls.js';
-import type { Station } from '../station/station.js';
+import { qualified } from '../../station/controls.js';
+import type { Station } from '../../station/station.js';
 
 export type ControlKind = 'levels' | 'functions' | 'parameters';
 

@@ -1,5 +1,5 @@
-import type { Client } from '../station/client.js';
-import type { Station } from '../station/station.js';
+import type { Client } from '../../station/client.js';
+import type { Station } from '../../station/station.js';
 
 const MAX_WARNINGS = 64;
 

@@ -1,9 +1,8 @@
 import type { Duplex } from 'node:stream';
 import type { Timer } from '@rigport/core';
+import type { Client } from '../../station/client.js';
 import type { Station } from '../../station/station.js';
 import type { Listener } from '../front-end.js';
-import { Keying } from './keying.js';
-import type { Visit } from './methods.js';
 import { Presence, type Line } from './presence.js';
 
 const MAX_VISITS = 512;
@@ -14,32 +13,42 @@ export interface Caller {
   readonly peer: string;
   readonly clientId: string;
   readonly userAgent: string;
+  /** This call does more than set something. */
+  readonly polls: boolean;
 }
 
-interface Stay extends Visit {
+/** What a front end keeps for one program. `requests` counts its calls that ask to transmit. */
+interface AnyVisit {
+  readonly client: Client;
+  readonly keying: { readonly requests: number };
+}
+
+interface Stay<Visit> {
+  readonly visit: Visit;
   readonly presence: Presence;
   farewell?: Timer;
 }
 
 /** Gathers connections into programs, so that a key outlives a connection but not the program. */
-export class Visits {
-  private readonly stays = new Map<string, Stay>();
-  private readonly bySocket = new WeakMap<Duplex, { stay: Stay; line: Line }>();
+export class Visits<Visit extends AnyVisit> {
+  private readonly stays = new Map<string, Stay<Visit>>();
+  private readonly bySocket = new WeakMap<Duplex, { stay: Stay<Visit>; line: Line }>();
 
   constructor(
     private readonly station: Station,
     private readonly listener: Listener,
+    private readonly newVisit: (client: Client) => Visit,
   ) {}
 
   /** Starts a call on behalf of the program behind the socket. */
-  run<Result>(socket: Duplex, caller: Caller, method: string, start: (visit: Visit) => Result): Result {
+  run<Result>(socket: Duplex, caller: Caller, start: (visit: Visit) => Result): Result {
     const { stay, line } = this.bySocket.get(socket) ?? this.admit(socket, caller);
-    const { requests } = stay.keying;
-    line.polled ||= !method.startsWith('rig.set_');
+    const { requests } = stay.visit.keying;
+    line.polled ||= caller.polls;
     try {
-      return start(stay);
+      return start(stay.visit);
     } finally {
-      if (stay.keying.requests !== requests) stay.presence.keyed(line);
+      if (stay.visit.keying.requests !== requests) stay.presence.keyed(line);
     }
   }
 
@@ -59,7 +68,7 @@ export class Visits {
       stay.farewell = this.station.clock.after(stay.presence.memoryMs, () => {
         this.stays.delete(key);
         // What becomes of its key is for its presence to say.
-        stay.client.leave({ saidGoodbye: true });
+        stay.visit.client.leave({ saidGoodbye: true });
       });
     };
     if (socket.destroyed) queueMicrotask(closed);
@@ -67,7 +76,7 @@ export class Visits {
     return { stay, line };
   }
 
-  private begin(key: string, named: boolean): Stay {
+  private begin(key: string, named: boolean): Stay<Visit> {
     const { station } = this;
     const client = this.listener.client(key);
     const presence = new Presence(station.clock, named, (oneShot) => {
@@ -75,7 +84,7 @@ export class Visits {
       // Text that waits for the modem's settings has no owner yet.
       return station.traffic.busy && !station.guard.keyed;
     });
-    const stay: Stay = { station, client, keying: new Keying(station, client), vfo: 'A', presence };
+    const stay = { visit: this.newVisit(client), presence };
     this.stays.set(key, stay);
     return stay;
   }

@@ -1,4 +1,4 @@
-import { decodeText } from '../station/text-stream.js';
+import { decodeText } from '../../station/text-stream.js';
 
 export const MAX_LINE_BYTES = 64 * 1024;
 const LINE_END = /[\r\n]/g;

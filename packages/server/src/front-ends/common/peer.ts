@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream';
 import { ignore, MAX_PENDING_BYTES, type Timer } from '@rigport/core';
-import type { Client } from '../station/client.js';
-import type { Station } from '../station/station.js';
+import type { Client } from '../../station/client.js';
+import type { Station } from '../../station/station.js';
 
 /** What a client is sent unasked can't wait for it. Past this much unread, it is dropped. */
 export const MAX_UNSENT_OUTPUT_BYTES = 1024 * 1024;
