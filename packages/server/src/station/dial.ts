@@ -144,7 +144,7 @@ export class Dial extends EventEmitter<{ change: [] }> {
     this.requireSplit();
     const receiveHz = fitFrequency(this.spec, 'receive', this.frequencyHz('B'));
     const transmitHz = fitFrequency(this.spec, 'transmit', this.frequencyHz('A'));
-    const verdict = this.tuneSplit(this.split ? { receiveHz, transmitHz } : { receiveHz });
+    const verdict = this.tune(this.split ? { receiveHz, transmitHz } : { receiveHz });
     this.parkedHz = transmitHz;
     return verdict;
   }

@@ -57,6 +57,11 @@ describe('a radio without a split switch, found with its two frequencies apart',
       expect(observe()).toMatchObject({ transmitting: true, receiveHz: 8_291_000, transmitHz: 2_182_000 });
     });
 
+    test('exchanging the two frequencies does not ask for split', async () => {
+      const { peer } = await foundApart(unit);
+      expect(await peer.script('G XCHG', 'F 8291000', 'i')).toBe(`${OK}${OK}8291000\n`);
+    });
+
     test.each(['S 0 VFOA', 'F 5505000'])('after %s, a later split does not return to it', async (line) => {
       const { peer } = await foundApart(unit);
       expect(await peer.script(line, 'F 14074000', 'S 1 VFOB', 'i')).toBe(`${OK.repeat(3)}14074000\n`);
