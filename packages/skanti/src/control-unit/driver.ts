@@ -1,86 +1,65 @@
-import {
-  ActionRunner,
-  ignore,
-  StatusReporter,
-  type Actions,
-  type Description,
-  type Device,
-  type Frequency,
-  type Mode,
-  type OpenContext,
-  type Ptt,
-  type Settings,
-  type Status,
-  type Transport,
+import { ActionRunner } from '@rigport/core';
+import type {
+  Actions,
+  Description,
+  Device,
+  Frequency,
+  Mode,
+  OpenContext,
+  Ptt,
+  Settings,
+  Status,
+  Transport,
 } from '@rigport/core';
-import { describeSet, identityOf, type Configuration } from '../common/protocol/configuration.js';
-import { createActions, type SkantiActions } from './actions.js';
-import { KEY } from './codec.js';
-import { description } from './description.js';
-import { Dial } from './dial.js';
-import { FINE_FREQUENCY } from './frequencies.js';
-import { Meter } from './meter.js';
-import { Panel } from './panel.js';
-import { query, SLOW_RESPONSE_MS } from './queries.js';
-import { CONFIGURATION } from './responses.js';
-import { Session } from './session.js';
-import { createSettings, type SkantiReadings, type SkantiSettings } from './settings.js';
-import { Transmitter } from './transmitter.js';
-
-/** More than the longest configuration. */
-const MAX_LABELS_LENGTH = 32;
+import { createActions, type SkantiActions } from './capabilities/actions/index.js';
+import { tune } from './capabilities/frequency.js';
+import { selectMode } from './capabilities/mode.js';
+import { Transmitter } from './capabilities/ptt.js';
+import { createSettings } from './capabilities/settings/index.js';
+import { Meter } from './capabilities/settings/meter.js';
+import { Dial } from './session/dial.js';
+import { Identity } from './session/identity.js';
+import { Panel } from './session/panel.js';
+import type { SkantiReadings, SkantiSettings } from './session/parts.js';
+import { Session } from './session/session.js';
 
 /** A TRP8000, through its control unit. */
 export class Skanti implements Device {
-  description: Description = description;
-  private readonly reporter = new StatusReporter();
-  readonly status: Status = this.reporter;
-  readonly frequency: Frequency = { set: (tuning) => this.dial.tune(tuning) };
-  readonly mode: Mode = { set: (name, passbandHz) => this.dial.selectMode(name, passbandHz) };
+  description: Description;
+  readonly status: Status;
+  readonly frequency: Frequency = { set: (tuning) => tune(this.dial, tuning) };
+  readonly mode: Mode = { set: (name, passbandHz) => selectMode(this.dial, name, passbandHz) };
   readonly ptt: Ptt = { set: (keyed) => (keyed ? this.transmitter.key() : this.stopTransmitting()) };
   readonly settings: Settings<SkantiSettings, SkantiReadings>;
   readonly actions: Actions<SkantiActions>;
 
-  private readonly session: Session;
   private readonly meter: Meter;
   private readonly dial: Dial;
   private readonly transmitter: Transmitter;
-  private configuration?: Configuration;
-  private fineTuning = false;
 
-  private constructor(transport: Transport, context: OpenContext) {
-    const session = (this.session = new Session(transport, context, this.reporter));
+  private constructor(
+    private readonly session: Session,
+    { unlock }: OpenContext,
+  ) {
+    const identity = new Identity(session, (description) => (this.description = description));
+    const parts = { session, identity, panel: new Panel(session), status: session.status };
+    this.description = identity.description;
+    this.status = session.status;
     this.meter = new Meter(session);
-    const base = {
-      session,
-      panel: new Panel(session),
-      status: this.reporter,
-      describe: () => this.description,
-    };
-    const settings = (this.settings = createSettings({
-      ...base,
-      meter: this.meter,
-      readConfiguration: () => this.readConfiguration(SLOW_RESPONSE_MS),
-      setFineTuning: (enabled) => {
-        this.fineTuning = enabled;
-        this.redescribe();
-      },
-    }));
-    const parts = { ...base, settings };
-    this.dial = new Dial(parts);
-    this.transmitter = new Transmitter(parts, this.dial);
-    const handlers = createActions(parts, this.dial, this.transmitter);
-    this.actions = new ActionRunner(() => description.actions, context.unlock, handlers);
+    const settings = (this.settings = createSettings(parts, this.meter));
+    this.dial = new Dial({ ...parts, settings });
+    this.transmitter = new Transmitter(this.dial.parts, this.dial);
+    this.actions = new ActionRunner(
+      () => this.description.actions,
+      unlock,
+      createActions(this.dial, this.transmitter),
+    );
   }
 
   static async open(transport: Transport, context: OpenContext): Promise<Skanti> {
-    const radio = new Skanti(transport, context);
-    let askingAgain: Promise<void> | undefined;
-    if (!(await radio.readConfiguration())) {
-      radio.onLateConfiguration(() => (askingAgain = radio.askPatiently().catch(ignore)));
-    }
-    await radio.session.run(() => radio.dial.readBack());
-    await askingAgain;
+    const radio = new Skanti(new Session(transport, context), context);
+    const { dial } = radio;
+    await dial.parts.identity.learn((patienceMs) => dial.run(() => dial.readBack(patienceMs)));
     return radio;
   }
 
@@ -110,39 +89,5 @@ export class Skanti implements Device {
 
   close(): Promise<void> {
     return this.session.close();
-  }
-
-  /** What comes unawaited may have lost a character, so it shows only that the radio answers, and slowly. */
-  private onLateConfiguration(listener: () => unknown): void {
-    const { link } = this.session;
-    let heard = '';
-    const take = (character: string) => {
-      heard = (heard + character).slice(-MAX_LABELS_LENGTH);
-      if (!CONFIGURATION.parse(heard)) return;
-      link.off('character', take);
-      listener();
-    };
-    link.on('character', take);
-  }
-
-  private async askPatiently(): Promise<void> {
-    await this.readConfiguration(SLOW_RESPONSE_MS);
-    await this.dial.run(() => this.dial.readBack(SLOW_RESPONSE_MS).then(ignore));
-  }
-
-  private async readConfiguration(patienceMs?: number): Promise<Configuration | undefined> {
-    const { session } = this;
-    const configuration = await session.run(() =>
-      query(session, KEY.readConfiguration, CONFIGURATION, patienceMs),
-    );
-    this.configuration = configuration ?? this.configuration;
-    this.redescribe();
-    this.reporter.report({ identity: identityOf(this.configuration) });
-    return configuration;
-  }
-
-  private redescribe(): void {
-    const base = this.fineTuning ? { ...description, frequency: FINE_FREQUENCY } : description;
-    this.description = describeSet(base, this.configuration);
   }
 }

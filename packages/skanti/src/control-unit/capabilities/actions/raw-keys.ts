@@ -1,9 +1,11 @@
 import { entryOf, RigportError, type Json } from '@rigport/core';
-import { KEY } from './codec.js';
-import { Transcript } from './queries.js';
-import { BFO, DELIMITER, SELF_TEST, VERSION } from './responses.js';
-import type { Session } from './session.js';
-import type { Parts } from './settings.js';
+import { KEY } from '../../protocol/commands.js';
+import { Transcript } from '../../session/queries.js';
+import { BFO, DELIMITER, SELF_TEST, VERSION } from '../../protocol/responses.js';
+import type { Session } from '../../session/session.js';
+import type { SkantiSettings } from '../../session/parts.js';
+import type { Dial } from '../../session/dial.js';
+import { description } from '../../description/index.js';
 
 const MAX_SILENCE_IN_SELF_TEST_MS = 30_000;
 const CHECK_EVERY_MS = 500;
@@ -27,16 +29,17 @@ export function parseRawKeys(words: readonly string[]): string {
   return keys;
 }
 
-/** Sends a whole key sequence and returns its response. `before` is told when the first key is about to go. */
-export async function sendRawKeys(
-  { session, panel }: Parts,
-  keys: string,
-  before: () => void,
-): Promise<Json> {
+/** Sends a whole key sequence, which may change anything, and returns its response. */
+export async function sendRawKeys(dial: Dial, keys: string): Promise<Json> {
+  const { session, panel } = dial.parts;
   const send = panel.once(async (signal: AbortSignal) => {
     session.activities.requireNotTransmitting('take raw keys');
     await session.endReadout();
-    before();
+    dial.forget();
+    for (const [name, spec] of Object.entries(description.settings)) {
+      // Those with a default are the driver's own.
+      if (!('default' in spec)) dial.forgetSetting(name as keyof SkantiSettings);
+    }
     return Transcript.during(session, (transcript) => converse(session, keys, transcript, signal));
   });
   const response = await session.runKeying(send);
@@ -54,16 +57,16 @@ async function converse(
   transcript: Transcript,
   signal: AbortSignal,
 ): Promise<string> {
-  const { link, activities, context } = session;
+  const { port, activities } = session;
   const isDelimited = () => transcript.text.endsWith(DELIMITER);
   const selfTestRuns = () => /^\*\d/.test(transcript.text) && !isDelimited();
   activities.begin('raw-keys');
   try {
-    await link.press(keys, { signal });
+    await port.press(keys, { signal });
     await transcript.listen(() => isDelimited() || signal.aborted);
-    for (let heardAtMs = context.clock.nowMs(); selfTestRuns() && !signal.aborted;) {
-      if (await transcript.grows(CHECK_EVERY_MS)) heardAtMs = context.clock.nowMs();
-      else if (context.clock.nowMs() - heardAtMs > MAX_SILENCE_IN_SELF_TEST_MS) break;
+    for (let heardAtMs = port.clock.nowMs(); selfTestRuns() && !signal.aborted;) {
+      if (await transcript.grows(CHECK_EVERY_MS)) heardAtMs = port.clock.nowMs();
+      else if (port.clock.nowMs() - heardAtMs > MAX_SILENCE_IN_SELF_TEST_MS) break;
       // Unlike ENTER, this can't be taken for an answer to the test.
       else await session.keepAlive(KEY.unkey);
     }
@@ -72,7 +75,7 @@ async function converse(
   } finally {
     session.abandonEntry();
     // Nothing else is known to end a self-test.
-    if (selfTestRuns() && !link.resetting) await session.reset();
+    if (selfTestRuns() && !port.resetting) await session.reset();
     activities.end('raw-keys');
   }
 }

@@ -1,54 +1,19 @@
-import {
-  ignore,
-  RigportError,
-  SettingStore,
-  type Description,
-  type ReadingPurpose,
-  type SettingValues,
-  type StatusReporter,
-} from '@rigport/core';
-import type { Configuration } from '../common/protocol/configuration.js';
-import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
-import { requireAgcAllowed } from '../common/description/modes.js';
-import { BFO_HZ } from '../common/description/specs.js';
-import { AGC_KEYS, KEY, POWER_KEYS, SWITCH_KEYS, tuningStepEntry } from './codec.js';
-import { MAX_VOLUME, type description } from './description.js';
-import { unanswered } from './link.js';
+import { ignore, RigportError, SettingStore, type ReadingPurpose } from '@rigport/core';
+import { ENTRY_UNIT_HZ } from '../../../common/description/frequencies.js';
+import { requireAgcAllowed } from '../../../common/description/modes.js';
+import { BFO_HZ } from '../../../common/description/specs.js';
+import { AGC_KEYS, KEY, POWER_KEYS, SWITCH_KEYS, tuningStepKeys } from '../../protocol/commands.js';
+import { MAX_VOLUME } from '../../description/index.js';
+import { unanswered } from '../../port.js';
 import type { Meter } from './meter.js';
-import type { Panel } from './panel.js';
-import { ask } from './queries.js';
-import { BFO, type MeterReading } from './responses.js';
-import type { Session } from './session.js';
-
-export type SkantiSettings = SettingValues<typeof description.settings>;
-export type SkantiReadings = {
-  /** `null` for a poll that `meterPolling` does not allow. */
-  meter: MeterReading | null;
-  /** Likewise. */
-  signalStrength: number | null;
-  configuration: Configuration | null;
-};
-export type Store = SettingStore<SkantiSettings, SkantiReadings>;
-
-/** What the parts of the driver share. */
-export interface Parts {
-  readonly session: Session;
-  readonly panel: Panel;
-  readonly status: StatusReporter;
-  readonly settings: Store;
-  readonly describe: () => Description;
-}
-
-interface Sources extends Omit<Parts, 'settings'> {
-  readonly meter: Meter;
-  readonly readConfiguration: () => Promise<Configuration | undefined>;
-  readonly setFineTuning: (enabled: boolean) => void;
-}
+import { ask, SLOW_RESPONSE_MS } from '../../session/queries.js';
+import { BFO, type MeterReading } from '../../protocol/responses.js';
+import type { Parts, SkantiReadings, SkantiSettings, Store } from '../../session/parts.js';
 
 const MAX_BFO_STEPS = (BFO_HZ.maximum - BFO_HZ.minimum) / ENTRY_UNIT_HZ + 2;
 
-export function createSettings(sources: Sources): Store {
-  const { session, panel, status, meter } = sources;
+export function createSettings(parts: Omit<Parts, 'settings'>, meter: Meter): Store {
+  const { session, panel, status, identity } = parts;
   const write = (name: keyof SkantiSettings, keys: string) =>
     session.run(() => panel.ensure(name, keys)).then(ignore);
   const toggle = (name: keyof typeof SWITCH_KEYS) => (on: boolean) =>
@@ -63,12 +28,12 @@ export function createSettings(sources: Sources): Store {
   }
 
   const settings: Store = new SettingStore<SkantiSettings, SkantiReadings>(
-    sources.describe,
+    () => identity.description,
     {
       meterPolling: onlyRemembered,
       autoTune: onlyRemembered,
       volumeReversed: onlyRemembered,
-      fineTuning: sources.setFineTuning,
+      fineTuning: (enabled) => identity.describe({ fineTuning: enabled }),
       transmitter: toggle('transmitter'),
       duplex: toggle('duplex'),
       preamp: toggle('preamp'),
@@ -77,8 +42,8 @@ export function createSettings(sources: Sources): Store {
       squelch: toggle('squelch'),
       power: (power) => write('power', POWER_KEYS[power]),
       dimmer: (level) => write('dimmer', `${KEY.setDimmer}${level}${KEY.enter}`),
-      tuningStep: (step) => write('tuningStep', tuningStepEntry(step) + KEY.enter),
-      bfoHz: (targetHz) => stepBfoTo({ ...sources, settings }, targetHz),
+      tuningStep: (step) => write('tuningStep', tuningStepKeys(step)),
+      bfoHz: (targetHz) => stepBfoTo({ ...parts, settings }, targetHz),
       volume(volume) {
         const parameter = settings.get('volumeReversed') ? volume : MAX_VOLUME - volume;
         return write('volume', `${KEY.setVolume}${parameter}${KEY.enter}`);
@@ -92,7 +57,7 @@ export function createSettings(sources: Sources): Store {
     {
       meter: readMeter,
       signalStrength: async (purpose) => (await readMeter(purpose))?.receiveStrength ?? null,
-      configuration: async () => (await sources.readConfiguration()) ?? null,
+      configuration: async () => (await identity.read(SLOW_RESPONSE_MS)) ?? null,
     },
   );
   return settings;

@@ -1,5 +1,5 @@
 import { RigportError, type Value } from '@rigport/core';
-import { KEY } from './codec.js';
+import { KEY } from '../protocol/commands.js';
 import type { Session } from './session.js';
 
 /** The radio's keyboard, with a record of what it is known to hold. */
@@ -17,7 +17,7 @@ export class Panel {
   /** Within an operation: sends keys, or an entry that ends in ENTER, unless they are known to hold. Returns whether it did. */
   async ensure(name: string, keys: string): Promise<boolean> {
     if (this.held.get(name) === keys) return false;
-    await (keys.endsWith(KEY.enter) ? this.enter(keys.slice(0, -1)) : this.session.link.confirm(keys));
+    await (keys.endsWith(KEY.enter) ? this.enter(keys.slice(0, -1)) : this.session.port.confirm(keys));
     this.forget(name);
     this.held.set(name, keys);
     this.confirmed.set(name, keys);
@@ -29,7 +29,7 @@ export class Panel {
     for (const [name, keys] of [...this.confirmed]) await this.ensure(name, keys);
   }
 
-  /** Wraps an operation that must not be repeated after a fault: the link is still recovered, and then it fails. */
+  /** Wraps an operation that must not be repeated after a fault: contact is still restored, and then it fails. */
   once<Arguments extends unknown[], T>(
     operation: (...values: Arguments) => Promise<T>,
   ): (...values: Arguments) => Promise<T> {
@@ -48,6 +48,10 @@ export class Panel {
     };
   }
 
+  runOnce<T>(operation: () => Promise<T>): Promise<T> {
+    return this.session.run(this.once(operation));
+  }
+
   forget(name: string): void {
     this.held.delete(name);
     this.confirmed.delete(name);
@@ -58,10 +62,10 @@ export class Panel {
    * exactly once. No key is documented to discard an entry, so one that is in doubt is abandoned.
    */
   async enter(keys: string): Promise<void> {
-    const { link } = this.session;
+    const { port } = this.session;
     try {
-      await link.confirm(keys);
-      await link.confirm(KEY.enter);
+      await port.confirm(keys);
+      await port.confirm(KEY.enter);
     } catch (error) {
       this.session.abandonEntry();
       throw error;

@@ -1,19 +1,11 @@
-import { RigportError, toRigportError, type FrequencySpec, type Tuning } from '@rigport/core';
-import type { FrequencyPair } from '../common/description/channels.js';
-import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../common/description/frequencies.js';
-import { frequencyEntries, KEY, stepKeys, tuningStepEntry } from './codec.js';
-import type { TuningStep } from './description.js';
+import { RigportError, toRigportError, type Tuning } from '@rigport/core';
+import type { FrequencyPair } from '../../common/description/channels.js';
+import { ENTRY_UNIT_HZ, sidesOf, tuningOf } from '../../common/description/frequencies.js';
+import { frequencyEntries, KEY, stepKeys, tuningStepKeys } from '../protocol/commands.js';
+import { FINE_FREQUENCY, FINE_STEP_HZ, type TuningStep } from '../description/index.js';
 import { query, SLOW_RESPONSE_MS } from './queries.js';
-import { STATE, type RadioState } from './responses.js';
-import type { Parts } from './settings.js';
-
-const FINE_STEP_HZ = 10;
-/** The receiver gets to 10 Hz by its tuning keys. No such way is known for the transmitter. */
-export const FINE_FREQUENCY: FrequencySpec = {
-  ...FREQUENCY,
-  stepHz: FINE_STEP_HZ,
-  transmitStepHz: ENTRY_UNIT_HZ,
-};
+import { STATE, type RadioState } from '../protocol/responses.js';
+import type { Parts } from './parts.js';
 
 /** Reading back takes 2 s, which WSJT-X's shifts can't wait for. */
 const MAX_UNREAD_SHIFT_HZ = 10_000;
@@ -26,7 +18,7 @@ function within(limitHz: number, wanted: Sides, other: Sides): boolean {
 }
 
 /** Gets frequencies into the radio, and on software 92 makes sure that it took them. Every method is for within an operation. */
-export class Frequencies {
+export class FrequencyEntry {
   /** Why not to transmit: a client has asked for a frequency that the radio has not taken. */
   objection?: RigportError;
 
@@ -85,7 +77,7 @@ export class Frequencies {
   }
 
   async selectStep(step: TuningStep): Promise<void> {
-    await this.parts.panel.ensure('tuningStep', tuningStepEntry(step) + KEY.enter);
+    await this.parts.panel.ensure('tuningStep', tuningStepKeys(step));
     this.parts.settings.learn('tuningStep', step);
   }
 
@@ -149,8 +141,8 @@ export class Frequencies {
   /** These steps may be repeated after a fault, since the entry before them is repeated too and clears them. */
   private async trim(offsetHz: number): Promise<void> {
     const { session, panel, settings } = this.parts;
-    await panel.ensure('tuningStep', tuningStepEntry('10') + KEY.enter);
-    await session.link.confirm(stepKeys(KEY.tuneDown, KEY.tuneUp, offsetHz / FINE_STEP_HZ) + KEY.enter);
+    await panel.ensure('tuningStep', tuningStepKeys('10'));
+    await session.port.confirm(stepKeys(KEY.tuneDown, KEY.tuneUp, offsetHz / FINE_STEP_HZ) + KEY.enter);
     await this.selectStep(settings.get('tuningStep') ?? '10');
   }
 }

@@ -1,7 +1,7 @@
 import { Bench } from '@rigport/core/testing';
-import { skanti } from '../index.js';
-import { SkantiSimulator } from '../simulator/index.js';
-import { description } from './description.js';
+import { skanti } from '../../index.js';
+import { SkantiSimulator } from '../../simulator/index.js';
+import { description } from '../description/index.js';
 
 export const [ACK, EOT, CAN] = ['\x06', '\x04', '\x18'];
 export const START_UP = '\x01\x02\x18\r\r\r#';

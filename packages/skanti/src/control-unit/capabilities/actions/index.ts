@@ -1,51 +1,43 @@
 import { RigportError, type ActionHandlers } from '@rigport/core';
-import { voiceChannel } from '../common/description/channels.js';
-import { parseScanPair } from '../common/description/frequencies.js';
-import type { Scan } from './activities.js';
-import { frequencyEntry, KEY, memoryEntry, RELATIVE_KEYS, scanBufferEntry, stepKeys } from './codec.js';
-import { description } from './description.js';
-import type { Dial } from './dial.js';
+import { voiceChannel } from '../../../common/description/channels.js';
+import { parseScanPair } from '../../../common/description/frequencies.js';
+import type { Scan } from '../../session/activities.js';
+import { frequencyEntry, KEY, memoryEntry, scanBufferEntry, stepKeys } from '../../protocol/commands.js';
+import { RELATIVE_KEYS, type description } from '../../description/index.js';
+import type { Dial } from '../../session/dial.js';
 import { parseRawKeys, sendRawKeys } from './raw-keys.js';
-import { SLOW_RESPONSE_MS } from './queries.js';
-import { stepBfo, type Parts, type SkantiSettings } from './settings.js';
-import type { Transmitter } from './transmitter.js';
+import { SLOW_RESPONSE_MS } from '../../session/queries.js';
+import { stepDial, tune } from '../frequency.js';
+import { selectMode } from '../mode.js';
+import { stepBfo } from '../settings/index.js';
+import type { Transmitter } from '../ptt.js';
 
 export type SkantiActions = ActionHandlers<typeof description.actions>;
 
-/** Those with a default are the driver's own. */
-const RADIO_SETTINGS = (Object.keys(description.settings) as (keyof SkantiSettings)[]).filter(
-  (name) => !('default' in description.settings[name]),
-);
-
-export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter): SkantiActions {
-  const { session, panel, settings, status } = parts;
-  const { link, activities } = session;
+export function createActions(dial: Dial, transmitter: Transmitter): SkantiActions {
+  const { parts } = dial;
+  const { session, panel, status } = parts;
+  const { port, activities } = session;
   const enter = (keys: string) => session.run(() => panel.enter(keys));
-  const forget = (name: keyof SkantiSettings) => {
-    panel.forget(name);
-    settings.learn(name, undefined);
-  };
   const scan = (kind: Scan, send: () => Promise<void>) =>
-    session.run(
-      panel.once(() => {
-        activities.requireNotTransmitting('scan');
-        activities.requireNoScan('memory-scan');
-        activities.begin(kind);
-        return send();
-      }),
-    );
+    panel.runOnce(() => {
+      activities.requireNotTransmitting('scan');
+      activities.requireNoScan('memory-scan');
+      activities.begin(kind);
+      return send();
+    });
 
   return {
     async channel(number) {
       const tuning = voiceChannel(number);
-      await dial.tune(tuning);
-      await dial.selectMode('USB');
+      await tune(dial, tuning);
+      await selectMode(dial, 'USB');
       return tuning;
     },
-    'tune-up': () => dial.step(1),
-    'tune-down': () => dial.step(-1),
-    'select-2182': () => dial.jump(() => link.press(KEY.select2182), { receiveHz: 2_182_000 }),
-    'select-500': () => dial.jump(() => link.press(KEY.select500), { receiveHz: 500_000 }),
+    'tune-up': () => stepDial(dial, 1),
+    'tune-down': () => stepDial(dial, -1),
+    'select-2182': () => dial.jump(() => port.press(KEY.select2182), { receiveHz: 2_182_000 }),
+    'select-500': () => dial.jump(() => port.press(KEY.select500), { receiveHz: 500_000 }),
     recall: (memory) => dial.jump(() => panel.enter(memoryEntry(KEY.recall, memory))),
     store: (memory) => dial.run(panel.once(() => panel.enter(memoryEntry(KEY.store, memory)))),
     'read-back': () =>
@@ -69,34 +61,32 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
     'scan-memories': () =>
       scan('memory-scan', () => {
         dial.forget();
-        return link.press(KEY.scan);
+        return port.press(KEY.scan);
       }),
     async 'end-scan'() {
       activities.requireNotTransmitting('end a scan');
       await session.release();
     },
 
-    'bfo-up': () => session.run(panel.once(() => stepBfo(parts, KEY.bfoUp))),
-    'bfo-down': () => session.run(panel.once(() => stepBfo(parts, KEY.bfoDown))),
+    'bfo-up': () => panel.runOnce(() => stepBfo(parts, KEY.bfoUp)),
+    'bfo-down': () => panel.runOnce(() => stepBfo(parts, KEY.bfoDown)),
     'enter-bfo': (bfoHz) =>
       session.run(() => {
-        forget('bfoHz');
+        dial.forgetSetting('bfoHz');
         return panel.enter(frequencyEntry(KEY.setBfo, bfoHz));
       }),
     sensitivity: (steps) =>
-      session.run(panel.once(() => link.press(stepKeys(KEY.sensitivityDown, KEY.sensitivityUp, steps)))),
+      panel.runOnce(() => port.press(stepKeys(KEY.sensitivityDown, KEY.sensitivityUp, steps))),
     press: (name) =>
-      session.run(
-        panel.once(() => {
-          forget(RELATIVE_KEYS[name].setting);
-          return link.press(RELATIVE_KEYS[name].key);
-        }),
-      ),
+      panel.runOnce(() => {
+        dial.forgetSetting(RELATIVE_KEYS[name].setting);
+        return port.press(RELATIVE_KEYS[name].key);
+      }),
     'set-time': (time) => enter(KEY.setTime + time.replace(':', '')),
-    beep: () => session.run(panel.once(() => link.press(KEY.beep))),
+    beep: () => panel.runOnce(() => port.press(KEY.beep)),
     async reset() {
       if (activities.transmitting) await session.unkey();
-      await session.run(panel.once(() => session.reset()));
+      await panel.runOnce(() => session.reset());
       await session.start();
     },
 
@@ -108,10 +98,6 @@ export function createActions(parts: Parts, dial: Dial, transmitter: Transmitter
     'set-option-register': (value) => enter(`${KEY.setOptionRegister}${value}`),
     'set-preset-register': (value) => enter(`${KEY.setPresetRegister}${value}`),
     'set-guard-register': (value) => enter(`${KEY.setGuardRegister}${value}`),
-    keys: (...words) =>
-      sendRawKeys(parts, parseRawKeys(words), () => {
-        dial.forget();
-        RADIO_SETTINGS.forEach(forget);
-      }),
+    keys: (...words) => sendRawKeys(dial, parseRawKeys(words)),
   };
 }

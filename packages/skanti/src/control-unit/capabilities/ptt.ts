@@ -1,26 +1,16 @@
 import { requireTransmittable, RigportError, transmitFrequencyHz } from '@rigport/core';
-import { FREQUENCY } from '../common/description/frequencies.js';
-import { KEY } from './codec.js';
-import type { Dial } from './dial.js';
-import { DELIMITER, isStatusCharacter } from './responses.js';
-import type { Parts } from './settings.js';
+import { FREQUENCY } from '../../common/description/frequencies.js';
+import { isMorse, KEY } from '../protocol/commands.js';
+import type { Dial } from '../session/dial.js';
+import { requireKeyable } from './mode.js';
+import { DELIMITER, isStatusCharacter } from '../protocol/responses.js';
+import type { Parts } from '../session/parts.js';
 
 /** The manual names no time. */
 const TUNING_LIMIT_MS = 15_000;
 const CHECK_EVERY_MS = 500;
 /** A move by more than this fraction counts as a change of band. */
 const BAND_WIDTH = 0.05;
-
-export const isMorse = (modeName: string | undefined) => modeName === 'CW' || modeName === 'MCW';
-
-/** KEY and UNKEY are defined for every mode but the two for Morse (§4.4.1). */
-export function requireKeyable(modeName: string | undefined): void {
-  if (!isMorse(modeName)) return;
-  throw new RigportError(
-    'rejected',
-    `in ${modeName} the radio is keyed by its Morse key input, not by command`,
-  );
-}
 
 /** The ways to transmit: key, tuner and alarm. The session ends them. */
 export class Transmitter {
@@ -33,7 +23,7 @@ export class Transmitter {
     private readonly dial: Dial,
   ) {
     const { session, settings } = parts;
-    session.link.on('character', (character) => {
+    session.port.on('character', (character) => {
       if (isStatusCharacter(character)) return;
       if (character === DELIMITER && !this.inResponse) session.activities.end('tuner');
       this.inResponse = character !== DELIMITER;
@@ -61,7 +51,7 @@ export class Transmitter {
       signal.throwIfAborted();
       // Begun first, because a KEY whose ACK is lost has still keyed.
       session.activities.begin('key');
-      await session.link.confirm(KEY.key, { signal });
+      await session.port.confirm(KEY.key, { signal });
       await this.dial.restoreAgc();
     });
   }
@@ -105,7 +95,7 @@ export class Transmitter {
       await (kind === 'sendAlarm' ? this.switchOn(signal) : this.dial.ascertain());
       await session.provePriority();
       session.activities.begin('alarm');
-      await session.link.confirm(KEY[kind], { signal });
+      await session.port.confirm(KEY[kind], { signal });
       await this.dial.restoreAgc();
     });
   }
@@ -115,7 +105,7 @@ export class Transmitter {
     const { session } = this.parts;
     const ours = session.activities.has('alarm');
     await session.unkey();
-    if (!ours) await session.run(() => session.link.press(KEY.stopAlarm), { priority: 'urgent' });
+    if (!ours) await session.run(() => session.port.press(KEY.stopAlarm), { priority: 'urgent' });
   }
 
   /** Switches the transmitter on and, if `autoTune` asks for it, tunes. It may be run again after a fault. */
@@ -146,24 +136,24 @@ export class Transmitter {
   /** One tuning. Called again after a fault, it goes on waiting rather than start a second. */
   private tuning(signal: AbortSignal): () => Promise<void> {
     const { session } = this.parts;
-    const { link, activities, context } = session;
+    const { port, activities } = session;
     const isOver = () => signal.aborted || !activities.has('tuner');
     let deadlineMs: number | undefined;
     return async () => {
       if (deadlineMs === undefined) {
         await session.provePriority();
-        deadlineMs = context.clock.nowMs() + TUNING_LIMIT_MS;
+        deadlineMs = port.clock.nowMs() + TUNING_LIMIT_MS;
         this.tunedForHz = 0;
         this.inResponse = false;
         activities.begin('tuner');
-        await link.press(KEY.tuneAntenna, { signal });
+        await port.press(KEY.tuneAntenna, { signal });
       }
-      while (!(await link.until(isOver, CHECK_EVERY_MS))) {
-        if (context.clock.nowMs() >= deadlineMs) await this.abandonTuning();
+      while (!(await port.until(isOver, CHECK_EVERY_MS))) {
+        if (port.clock.nowMs() >= deadlineMs) await this.abandonTuning();
         await session.keepAlive();
       }
       signal.throwIfAborted();
-      link.settle();
+      port.settle();
       this.tunedForHz = this.frequencyHz;
     };
   }
@@ -172,7 +162,7 @@ export class Transmitter {
     const { session } = this.parts;
     await session.endTuningAndAlarm();
     // If its last word was lost, the radio says nothing more until it has an ACK.
-    session.link.acknowledge();
+    session.port.acknowledge();
     throw new RigportError(
       'timeout',
       `the radio did not finish tuning within ${TUNING_LIMIT_MS / 1000} s, so its transmitter was switched off; check the tuner`,

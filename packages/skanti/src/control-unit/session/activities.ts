@@ -2,7 +2,7 @@ import { RigportError, type StatusReporter } from '@rigport/core';
 
 /** Raw keys count, since they may start the self-test. */
 const TRANSMISSIONS = ['key', 'tuner', 'alarm', 'raw-keys'] as const;
-const SCANS = ['buffer-scan', 'memory-scan'] as const;
+export const SCANS = ['buffer-scan', 'memory-scan'] as const;
 export type Scan = (typeof SCANS)[number];
 type Activity = (typeof TRANSMISSIONS)[number] | Scan | 'readout';
 
@@ -39,10 +39,6 @@ export class Activities {
     if (this.status.closed) return;
     for (const activity of activities) this.running.delete(activity);
     this.status.report({ transmitting: this.transmitting });
-  }
-
-  endScans(): void {
-    this.end(...SCANS);
   }
 
   endAll(): void {

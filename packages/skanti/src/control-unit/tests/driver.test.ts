@@ -1,6 +1,6 @@
 import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
-import { skanti } from '../index.js';
+import { skanti } from '../../index.js';
 import { ACK, EOT, idleRadio, newBench, START_UP } from './radio.fixture.js';
 
 const QUESTIONS = `(${ACK.repeat(11)})${ACK}`;

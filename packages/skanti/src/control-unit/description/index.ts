@@ -1,4 +1,5 @@
-import type { ActionTable, Description, ReadingTable, SettingTable } from '@rigport/core';
+import type { ActionTable, Description, FrequencySpec, ReadingTable, SettingTable } from '@rigport/core';
+import { ENTRY_UNIT_HZ, FREQUENCY } from '../../common/description/frequencies.js';
 import {
   BFO_HZ,
   RADIO,
@@ -7,7 +8,15 @@ import {
   SHARED_SETTINGS,
   SHARED_VFO_OPERATIONS,
   SWR_VALUES,
-} from '../common/description/specs.js';
+} from '../../common/description/specs.js';
+
+export const FINE_STEP_HZ = 10;
+/** The receiver gets to 10 Hz by its tuning keys. No such way is known for the transmitter. */
+export const FINE_FREQUENCY: FrequencySpec = {
+  ...FREQUENCY,
+  stepHz: FINE_STEP_HZ,
+  transmitStepHz: ENTRY_UNIT_HZ,
+};
 
 export const MAX_VOLUME = 99;
 export const MAX_STRENGTH = 20;
@@ -17,21 +26,21 @@ const MAX_DIMMER = 5;
 export const TUNING_STEPS = ['10', '100', '1000', 'programmable'] as const;
 export type TuningStep = (typeof TUNING_STEPS)[number];
 
-/** The keys whose effect depends on the state that the radio is in. */
-const RELATIVE_KEYS = [
-  'tune-rate',
-  'speaker',
-  'rf-amp',
-  'ant-att',
-  'squelch',
-  'duplex',
-  'tx-on-off',
-  'volume-down',
-  'volume-up',
-  'dimmer-down',
-  'dimmer-up',
-] as const;
-export type RelativeKey = (typeof RELATIVE_KEYS)[number];
+/** The keys whose effect depends on the state that the radio is in, each with the setting that it changes. */
+export const RELATIVE_KEYS = {
+  'tune-rate': { key: '?', setting: 'tuningStep' },
+  speaker: { key: 'F', setting: 'speaker' },
+  'rf-amp': { key: 'G', setting: 'preamp' },
+  'ant-att': { key: 'H', setting: 'attenuator' },
+  squelch: { key: 'I', setting: 'squelch' },
+  'volume-down': { key: 'P', setting: 'volume' },
+  'volume-up': { key: 'Q', setting: 'volume' },
+  duplex: { key: 'g', setting: 'duplex' },
+  'dimmer-down': { key: 'h', setting: 'dimmer' },
+  'dimmer-up': { key: 'i', setting: 'dimmer' },
+  'tx-on-off': { key: 'j', setting: 'transmitter' },
+} as const;
+const RELATIVE_KEY_NAMES = Object.keys(RELATIVE_KEYS) as readonly (keyof typeof RELATIVE_KEYS)[];
 
 const settings = {
   meterPolling: {
@@ -96,7 +105,7 @@ const actions = {
   },
   press: {
     help: 'Press a toggle or step key once',
-    arguments: [{ name: 'key', type: 'string', enum: RELATIVE_KEYS }],
+    arguments: [{ name: 'key', type: 'string', enum: RELATIVE_KEY_NAMES }],
   },
   'set-time': {
     help: "Set the radio's clock",

@@ -1,7 +1,7 @@
-import { KEY } from './codec.js';
-import { unanswered } from './link.js';
-import { StatusDecoder, type MeterReading } from './responses.js';
-import type { Session } from './session.js';
+import { KEY } from '../../protocol/commands.js';
+import { unanswered } from '../../port.js';
+import { StatusDecoder, type MeterReading } from '../../protocol/responses.js';
+import type { Session } from '../../session/session.js';
 
 /** Long enough for a modem to key the PTT line, after which its station stops polling. */
 const HOLD_OFF_MS = 2000;
@@ -17,18 +17,18 @@ export class Meter {
 
   constructor(private readonly session: Session) {
     session.on('uncertain', () => (this.decoder = undefined));
-    session.link.on('character', (character) => {
+    session.port.on('character', (character) => {
       this.characters++;
       this.decoder?.take(character);
     });
   }
 
   get heldOff(): boolean {
-    return this.session.context.clock.nowMs() < this.heldOffUntilMs;
+    return this.session.port.clock.nowMs() < this.heldOffUntilMs;
   }
 
   holdOff(): void {
-    this.heldOffUntilMs = this.session.context.clock.nowMs() + HOLD_OFF_MS;
+    this.heldOffUntilMs = this.session.port.clock.nowMs() + HOLD_OFF_MS;
   }
 
   /** A single reading leaves a continuous readout running, if there is one. */
@@ -49,7 +49,7 @@ export class Meter {
     await this.session.endReadout();
     const decoder = (this.decoder = new StatusDecoder());
     this.session.activities.begin('readout');
-    await this.session.link.press(KEY.readStatus);
+    await this.session.port.press(KEY.readStatus);
     return decoder;
   }
 
@@ -60,7 +60,7 @@ export class Meter {
     const limit = this.characters + MAX_CHARACTERS_PER_READING;
     while (!decoder.reading || decoder.reading === previous) {
       const seen = this.characters;
-      if (seen >= limit || !(await this.session.link.until(() => this.characters > seen))) throw unanswered();
+      if (seen >= limit || !(await this.session.port.until(() => this.characters > seen))) throw unanswered();
     }
     return decoder.reading;
   }

@@ -1,17 +1,15 @@
 import {
-  EventEmitter,
+  BasePort,
   ignore,
   isRigportError,
-  Replies,
   RequestQueue,
   RigportError,
-  sleep,
-  type Clock,
+  type PortContext,
   type RequestOptions,
   type Timer,
   type Transport,
 } from '@rigport/core';
-import { ACK, CAN, DLE, EOT, KEY, NAK } from './codec.js';
+import { ACK, CAN, DLE, EOT, KEY, NAK } from './protocol/commands.js';
 
 const MAX_REPEATS = 3;
 const TIMELY_ON_A_PACED_LINE = 4;
@@ -31,53 +29,50 @@ interface PressOptions extends RequestOptions {
   readonly busyLimitMs?: number;
 }
 
-export type LinkFault =
+export type PortFault =
   /** The radio may or may not have the character. */
   | 'unanswered'
   /** It keeps answering NAK: its buffer is full because someone is typing on the panel. */
   | 'refused'
   | 'resetting';
 
-export class LinkError extends RigportError {
+export class PortError extends RigportError {
   constructor(
-    readonly fault: LinkFault,
+    readonly fault: PortFault,
     message: string,
   ) {
     super(fault === 'unanswered' ? 'timeout' : 'rejected', message);
   }
 }
 
-export const failed = (error: unknown, fault: LinkFault) =>
-  error instanceof LinkError && error.fault === fault;
+export const failed = (error: unknown, fault: PortFault): error is PortError =>
+  error instanceof PortError && error.fault === fault;
 
 /** For `catch`. */
-export const tolerate = (fault: LinkFault) => (error: unknown) => {
+export const tolerate = (fault: PortFault) => (error: unknown) => {
   if (!failed(error, fault)) throw error;
 };
 
 export const unanswered = () =>
-  new LinkError(
+  new PortError(
     'unanswered',
     'the radio does not answer; check its power, the cable and the speed (300 or 2400)',
   );
-const resetting = () => new LinkError('resetting', 'the radio is resetting');
+const resetting = () => new PortError('resetting', 'the radio is resetting');
 
 /**
- * The control unit's data link: one character at a time in either direction, each answered by ACK or NAK.
+ * One character at a time in either direction, each answered by ACK or NAK.
  * While the radio is talking, our characters take the place of an ACK, which follows when they are done (§4.5.2.2).
  */
-export class CharacterLink extends EventEmitter<{ character: [character: string]; reset: [] }> {
-  /** From DLE until the session starts the link again. */
+export class Port extends BasePort<{ character: [character: string]; reset: [] }> {
+  /** From DLE until the session makes contact again. */
   resetting = false;
   lastAcceptedAtMs = -Infinity;
-  /** Keys that the radio has acknowledged since its panel may last have been live. Link control does not count. */
+  /** Keys that the radio has acknowledged since its panel may last have been live. Control characters do not count. */
   keysAccepted = 0;
 
-  private readonly exchanges: RequestQueue;
-  private readonly verdicts: Replies<string>;
-  /** Wakes those who wait, whenever anything arrives. */
-  private readonly arrivals: Replies<void>;
-  private readonly closed = new AbortController();
+  private readonly exchanges = new RequestQueue(this.clock, this.closed);
+  private readonly verdicts = this.newReplies<string>();
   private lastWritten = '';
   /** The radio's character that still needs its ACK. */
   private unacknowledged?: string;
@@ -92,18 +87,11 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
   private timelyInARow = 0;
 
   constructor(
-    private readonly transport: Transport,
-    private readonly clock: Clock,
+    transport: Transport,
+    context: PortContext,
     private readonly characterMs: number,
   ) {
-    super();
-    this.exchanges = new RequestQueue(clock);
-    this.verdicts = new Replies(clock);
-    this.arrivals = new Replies(clock);
-    transport.on('data', (bytes) => {
-      for (const byte of bytes) this.receive(String.fromCharCode(byte));
-      while (this.arrivals.offer());
-    });
+    super(transport, context);
     transport.on('garbled', () => this.repeat(NAK));
   }
 
@@ -136,21 +124,15 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
     return this.pause(this.turnaroundMs);
   }
 
-  /** Waits for the radio to say something that makes `done` true. The default limit is that of one character. */
-  async until(done: () => boolean, limitMs = this.turnaroundMs + HOST_DELAY_MS): Promise<boolean> {
-    if (done()) return true;
-    try {
-      await this.arrivals.expect('response', limitMs, done);
-    } catch (error) {
-      if (!isRigportError(error, 'timeout') || this.closed.signal.aborted) throw error;
-    }
-    return done();
+  /** The default limit is that of one character. */
+  override until(done: () => boolean, limitMs = this.turnaroundMs + HOST_DELAY_MS): Promise<boolean> {
+    return super.until(done, limitMs);
   }
 
   /** Also gets a response going again that has stalled on a lost character or ACK. */
   acknowledge(): void {
     this.unacknowledged = undefined;
-    this.write(ACK);
+    this.send(ACK);
     this.quietUntilMs = this.clock.nowMs() + this.characterMs + ACK_ACCEPTANCE_MS;
   }
 
@@ -160,22 +142,14 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
   }
 
   /** For when no answer can be expected. */
-  write(character: string): void {
+  send(character: string): void {
     this.lastWritten = character;
     // A failed write closes the transport, and the session hears of that.
-    this.transport.write(Uint8Array.of(character.charCodeAt(0))).catch(ignore);
+    this.write(character).catch(ignore);
   }
 
-  pause(durationMs: number): Promise<void> {
-    return sleep(this.clock, durationMs, this.closed.signal);
-  }
-
-  close(error: RigportError): void {
-    this.closed.abort(error);
-    this.ackTimer?.cancel();
-    this.verdicts.close(error);
-    this.arrivals.close(error);
-    this.exchanges.close(error);
+  protected receive(bytes: Uint8Array): void {
+    for (const byte of bytes) this.take(String.fromCharCode(byte));
   }
 
   private async awaitTurn(): Promise<void> {
@@ -217,17 +191,17 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
       }
       this.doubts++;
     }
-    throw new LinkError('refused', 'the radio refuses input; an entry on its front panel may be unfinished');
+    throw new PortError('refused', 'the radio refuses input; an entry on its front panel may be unfinished');
   }
 
   private async verdictOn(character: string): Promise<string> {
     const sentAtMs = this.clock.nowMs();
     const verdict = this.verdicts.expect('ACK', 4 * this.characterMs + RADIO_DELAY_MS + HOST_DELAY_MS);
-    this.write(character);
+    this.send(character);
     try {
       return await verdict;
     } catch (error) {
-      throw error instanceof RigportError && error.code === 'timeout' ? unanswered() : error;
+      throw isRigportError(error, 'timeout') ? unanswered() : error;
     } finally {
       this.timeVerdict(this.clock.nowMs() - sentAtMs);
     }
@@ -244,8 +218,7 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
     this.timelyInARow = 0;
   }
 
-  private receive(character: string): void {
-    if (this.closed.signal.aborted) return;
+  private take(character: string): void {
     if (character !== NAK) this.repeatsInARow = 0;
     if (character === ACK || character === NAK) {
       if (this.verdicts.offer(character)) return;
@@ -265,25 +238,25 @@ export class CharacterLink extends EventEmitter<{ character: [character: string]
     }
     this.resetting = true;
     this.verdicts.interrupt(resetting());
-    this.arrivals.interrupt(resetting());
+    this.interruptListeners(resetting());
     this.emit('reset');
   }
 
   /** Not at once, since whoever has just been woken may have a character to send instead. */
   private acknowledgeWhenIdle(): void {
     this.ackTimer?.cancel();
-    if (this.unacknowledged === undefined || this.closed.signal.aborted) return;
+    if (this.unacknowledged === undefined) return;
     this.ackTimer = this.clock.after(0, () => {
-      if (this.exchanges.idle) this.settle();
+      if (this.exchanges.idle && !this.closed.aborted) this.settle();
     });
   }
 
   /** Bounded, because two ends at different speeds would otherwise ask each other to repeat for ever. */
   private repeat(character: typeof ACK | typeof NAK): void {
     this.doubts++;
-    if (this.closed.signal.aborted || ++this.repeatsInARow > MAX_REPEATS) return;
+    if (this.closed.aborted || ++this.repeatsInARow > MAX_REPEATS) return;
     if (character === ACK) return this.acknowledge();
-    this.write(NAK);
+    this.send(NAK);
     // What it brings must not be taken for the verdict on our next character.
     this.quietUntilMs = this.clock.nowMs() + this.turnaroundMs;
   }

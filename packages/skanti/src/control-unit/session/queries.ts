@@ -1,5 +1,5 @@
-import { tolerate } from './link.js';
-import { isStatusCharacter, type ResponseFormat } from './responses.js';
+import { tolerate } from '../port.js';
+import { isStatusCharacter, type ResponseFormat } from '../protocol/responses.js';
 import type { Session } from './session.js';
 
 /** Enough for a self-test of a hundred steps with their results. */
@@ -20,18 +20,18 @@ export class Transcript {
       const isStatus = session.activities.has('readout') && isStatusCharacter(character);
       if (!isStatus && transcript.text.length < MAX_RESPONSE_LENGTH) transcript.text += character;
     };
-    session.link.on('character', take);
+    session.port.on('character', take);
     try {
       return await work(transcript);
     } finally {
-      session.link.off('character', take).settle();
+      session.port.off('character', take).settle();
     }
   }
 
   /** Waits for one more character. */
   grows(limitMs?: number): Promise<boolean> {
     const { length } = this.text;
-    return this.session.link.until(() => this.text.length > length, limitMs);
+    return this.session.port.until(() => this.text.length > length, limitMs);
   }
 
   /** Listens until the text is complete or the radio falls silent. */
@@ -40,29 +40,23 @@ export class Transcript {
   }
 }
 
-export interface Outcome<Meaning> {
-  readonly meaning?: Meaning;
-  /** The command was acknowledged, and not a character came. */
-  readonly silent: boolean;
-}
-
-/** Within an operation: sends a command once and reads its response. A damaged one is let run to its end. */
+/** Within an operation: sends a command once and reads its response. A damaged one is let run to its end; a `silent` one never began. */
 export function ask<Meaning>(
   session: Session,
   key: string,
   format: ResponseFormat<Meaning>,
   patienceMs?: number,
-): Promise<Outcome<Meaning>> {
-  const { link } = session;
+): Promise<{ meaning?: Meaning; silent: boolean }> {
+  const { port } = session;
   return Transcript.during(session, async (transcript) => {
     // A response shows that the command arrived as well as its ACK would have.
-    const acknowledged = await link.press(key).then(() => true, tolerate('unanswered'));
-    if (patienceMs) await link.until(() => transcript.text !== '', patienceMs);
+    const acknowledged = await port.press(key).then(() => true, tolerate('unanswered'));
+    if (patienceMs) await port.until(() => transcript.text !== '', patienceMs);
     await transcript.listen(format.isComplete);
     const meaning = format.parse(transcript.text);
     if (meaning === undefined) {
-      link.acknowledge();
-      if (await transcript.grows(link.turnaroundMs)) await transcript.listen();
+      port.acknowledge();
+      if (await transcript.grows(port.turnaroundMs)) await transcript.listen();
     }
     return { meaning, silent: acknowledged === true && transcript.text === '' };
   });

@@ -1,10 +1,9 @@
-import { inRanges } from '@rigport/core';
-import type { FrequencyPair } from '../common/description/channels.js';
-import { parseConfiguration, type Configuration } from '../common/protocol/configuration.js';
-import { ENTRY_UNIT_HZ, FREQUENCY } from '../common/description/frequencies.js';
-import type { Agc, Emission, Filter } from '../common/description/modes.js';
-import type { Power } from '../common/description/specs.js';
-import { MAX_STRENGTH, MAX_VOLUME, TUNING_STEPS, type TuningStep } from './description.js';
+import { inRanges, type SettingValues } from '@rigport/core';
+import type { FrequencyPair } from '../../common/description/channels.js';
+import { parseConfiguration, type Configuration } from '../../common/protocol/configuration.js';
+import { ENTRY_UNIT_HZ, FREQUENCY } from '../../common/description/frequencies.js';
+import type { Emission, Filter } from '../../common/description/modes.js';
+import { MAX_STRENGTH, MAX_VOLUME, TUNING_STEPS, type description } from '../description/index.js';
 
 /** Ends every response but the BFO's and the status, and alone says that tuning is done (§4.6.2). */
 export const DELIMITER = '>';
@@ -53,16 +52,7 @@ export const SELF_TEST = delimited((body): SelfTest | undefined => {
 export interface RadioState extends FrequencyPair {
   readonly emission: Emission;
   readonly filter: Filter;
-  readonly settings: {
-    readonly volume: number;
-    readonly tuningStep: TuningStep | undefined;
-    readonly agc: Agc;
-    readonly preamp: boolean;
-    readonly attenuator: boolean;
-    readonly power: Power;
-    readonly duplex: boolean;
-    readonly squelch: boolean;
-  };
+  readonly settings: Partial<SettingValues<typeof description.settings>>;
 }
 
 const STATE_SHAPE = /^.{2}\d{12}[\da-f]{4}.{3}[\da-f]{5}/is;

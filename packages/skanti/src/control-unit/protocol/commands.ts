@@ -1,9 +1,9 @@
 import type { ModeSelection } from '@rigport/core';
-import type { FrequencyPair } from '../common/description/channels.js';
-import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
-import { emissionOf, filterOf, type Emission, type Filter } from '../common/description/modes.js';
-import type { Power } from '../common/description/specs.js';
-import { TUNING_STEPS, type RelativeKey, type TuningStep } from './description.js';
+import type { FrequencyPair } from '../../common/description/channels.js';
+import { ENTRY_UNIT_HZ } from '../../common/description/frequencies.js';
+import { emissionOf, filterOf, type Emission, type Filter } from '../../common/description/modes.js';
+import type { Power } from '../../common/description/specs.js';
+import { TUNING_STEPS, type TuningStep } from '../description/index.js';
 
 /** Manual §4.1. */
 export const SOH = '\x01';
@@ -66,21 +66,6 @@ export const SWITCH_KEYS = {
   transmitter: { on: KEY.transmitterOn, off: KEY.transmitterOff },
 } as const;
 
-/** Each with the setting that it changes. */
-export const RELATIVE_KEYS = {
-  'tune-rate': { key: '?', setting: 'tuningStep' },
-  speaker: { key: 'F', setting: 'speaker' },
-  'rf-amp': { key: 'G', setting: 'preamp' },
-  'ant-att': { key: 'H', setting: 'attenuator' },
-  squelch: { key: 'I', setting: 'squelch' },
-  'volume-down': { key: 'P', setting: 'volume' },
-  'volume-up': { key: 'Q', setting: 'volume' },
-  duplex: { key: 'g', setting: 'duplex' },
-  'dimmer-down': { key: 'h', setting: 'dimmer' },
-  'dimmer-up': { key: 'i', setting: 'dimmer' },
-  'tx-on-off': { key: 'j', setting: 'transmitter' },
-} as const satisfies Record<RelativeKey, object>;
-
 /** On or off and fast or slow are separate switches, so a speed needs both. */
 export const AGC_KEYS = { on: 'J', fast: 'JK', slow: 'JL', off: 'M' } as const;
 
@@ -102,6 +87,8 @@ const MODE_KEYS: Record<Emission, string> = {
   mcw: '^',
 };
 const FILTER_KEYS: Record<Filter, string> = { wide: 'B', intermediate: 'C', narrow: 'D', veryNarrow: 'E' };
+
+export const isMorse = (modeName: string | undefined) => modeName === 'CW' || modeName === 'MCW';
 
 export function modeKeys(mode: ModeSelection): string {
   return MODE_KEYS[emissionOf(mode.name)] + FILTER_KEYS[filterOf(mode)];
@@ -126,8 +113,8 @@ export function scanBufferEntry(pairs: readonly FrequencyPair[]): string {
   return KEY.fillScan + entries.join('');
 }
 
-export function tuningStepEntry(step: TuningStep): string {
-  return `${KEY.setTuneRate}${TUNING_STEPS.indexOf(step)}`;
+export function tuningStepKeys(step: TuningStep): string {
+  return `${KEY.setTuneRate}${TUNING_STEPS.indexOf(step)}${KEY.enter}`;
 }
 
 export function memoryEntry(key: string, memory: number): string {

@@ -1,26 +1,25 @@
-import type { Clock } from '@rigport/core';
-import { CAN, EOT, KEY, SOH, STX } from './codec.js';
-import { failed, tolerate, type CharacterLink } from './link.js';
+import type { RigportError } from '@rigport/core';
+import { CAN, EOT, KEY, SOH, STX } from '../protocol/commands.js';
+import { failed, tolerate, type Port } from '../port.js';
 
 const RESET_MS = 3000;
 const SOH_TRIES = 4;
 /** A reset takes "approximately" its three seconds, and one by the power switch is not announced. */
 const DEAFNESS_MS = 4000;
 
-/** Starts the link as §5.2.7 prescribes, or as much of that as a fault calls for. */
-export class LinkStarter {
+/** Makes contact as §5.2.7 prescribes, or as much of that as a fault calls for. */
+export class Contact {
   private state: 'unknown' | 'doubtful' | 'started' = 'unknown';
   private resetEndsAtMs?: number;
   private hasAnswered = false;
 
   /** @param giveUp is called when the radio does not even answer SOH */
   constructor(
-    private readonly link: CharacterLink,
-    private readonly clock: Clock,
+    private readonly port: Port,
     private entryMayBeOpen: boolean,
-    private readonly giveUp: (error: unknown) => Promise<never>,
+    private readonly giveUp: (error: RigportError) => Promise<never>,
   ) {
-    link.on('reset', () => (this.entryMayBeOpen = false));
+    port.on('reset', () => (this.entryMayBeOpen = false));
   }
 
   get started(): boolean {
@@ -38,9 +37,9 @@ export class LinkStarter {
   }
 
   noteReset(): void {
-    this.link.resetting = true;
+    this.port.resetting = true;
     this.state = 'unknown';
-    this.resetEndsAtMs = this.clock.nowMs() + RESET_MS;
+    this.resetEndsAtMs = this.port.clock.nowMs() + RESET_MS;
   }
 
   /**
@@ -49,47 +48,47 @@ export class LinkStarter {
    */
   async restore(transmitting: boolean): Promise<boolean> {
     if (this.started) return false;
-    const resetSuspected = await this.enableLink(this.hasAnswered && !transmitting ? DEAFNESS_MS : 0);
-    await this.link.press(STX);
+    const resetSuspected = await this.greet(this.hasAnswered && !transmitting ? DEAFNESS_MS : 0);
+    await this.port.press(STX);
 
     if (this.state === 'unknown') {
       // The ENTERs below would accept half an entry.
       if (this.entryMayBeOpen) await this.discardOpenEntry().catch(tolerate('resetting'));
-      if (this.link.resetting) return this.restore(false);
+      if (this.port.resetting) return this.restore(false);
       // Here a NAK is the manual's sign of an unfinished entry on the panel.
-      await this.link.press(CAN + KEY.enter.repeat(3), { busyLimitMs: 0 });
+      await this.port.press(CAN + KEY.enter.repeat(3), { busyLimitMs: 0 });
     }
     const unkeys = this.state === 'unknown' || resetSuspected;
-    if (unkeys) await this.link.confirm(KEY.unkey);
+    if (unkeys) await this.port.confirm(KEY.unkey);
     this.state = 'started';
     return unkeys;
   }
 
   /** Returns whether the radio was deaf for a while, as it is after a reset. */
-  private async enableLink(patienceMs: number): Promise<boolean> {
+  private async greet(patienceMs: number): Promise<boolean> {
     if (this.resetEndsAtMs !== undefined) {
-      await this.link.pause(this.resetEndsAtMs - this.clock.nowMs());
+      await this.port.pause(this.resetEndsAtMs - this.port.clock.nowMs());
       this.resetEndsAtMs = undefined;
-      this.link.resetting = false;
+      this.port.resetting = false;
     }
-    const deadlineMs = this.clock.nowMs() + patienceMs;
+    const deadlineMs = this.port.clock.nowMs() + patienceMs;
     for (let tried = 1; ; tried++) {
       try {
-        await this.link.press(SOH);
+        await this.port.press(SOH);
         this.hasAnswered = true;
         return tried > 1;
       } catch (error) {
         if (!failed(error, 'unanswered')) throw error;
-        if (tried >= SOH_TRIES && this.clock.nowMs() >= deadlineMs) await this.giveUp(error);
+        if (tried >= SOH_TRIES && this.port.clock.nowMs() >= deadlineMs) await this.giveUp(error);
       }
     }
   }
 
   /** Losing priority in the middle of an entry makes the radio reset; otherwise it does nothing (§5.1.3). */
   private async discardOpenEntry(): Promise<void> {
-    await this.link.confirm(KEY.unkey + EOT);
-    await this.link.awaitMessage();
-    await this.link.press(SOH + STX);
+    await this.port.confirm(KEY.unkey + EOT);
+    await this.port.awaitMessage();
+    await this.port.press(SOH + STX);
     this.entryMayBeOpen = false;
   }
 }

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { voiceChannel } from './common/description/channels.js';
-import { parseConfiguration } from './common/protocol/configuration.js';
-import { BFO, CONFIGURATION, SELF_TEST, STATE, StatusDecoder, VERSION } from './control-unit/responses.js';
-import * as tu from './transceiver-unit/messages.js';
+import { voiceChannel } from '../common/description/channels.js';
+import { parseConfiguration } from '../common/protocol/configuration.js';
+import { BFO, CONFIGURATION, SELF_TEST, STATE, StatusDecoder, VERSION } from '../control-unit/protocol/responses.js';
+import * as tu from '../transceiver-unit/messages.js';
 
 const check = (property) => fc.assert(property, { seed: 8000 });
 const anyText = fc
