@@ -1,53 +1,39 @@
-import {
-  RigportError,
-  StatusReporter,
-  type Device,
-  type OpenContext,
-  type Ptt,
-  type Settings,
-  type Transport,
-  type TxData,
-} from '@rigport/core';
+import type { Device, OpenContext, Ptt, Settings, StatusReporter, Transport, TxData } from '@rigport/core';
+import { KeyerSettings, type MicroFskReadings } from './capabilities/settings.js';
+import { Transmission } from './capabilities/tx-data.js';
 import { description, type MicroFskSettings } from './description.js';
-import { Session } from './session.js';
-import { KeyerSettings, type MicroFskReadings } from './settings.js';
+import { Session } from './session/session.js';
 
 /** A DigiMaster microFSK keyer. */
 export class MicroFsk implements Device {
   readonly description = description;
-  readonly status = new StatusReporter();
-  readonly ptt: Ptt = { set: (keyed) => (keyed ? this.session.sender.hold() : this.stopTransmitting()) };
+  readonly status: StatusReporter;
+  readonly ptt: Ptt = { set: (keyed) => (keyed ? this.transmission.sender.hold() : this.stopTransmitting()) };
   readonly txData: TxData;
   readonly settings: Settings<MicroFskSettings, MicroFskReadings>;
 
-  private readonly session: Session;
+  private readonly transmission: Transmission;
 
-  private constructor(transport: Transport, context: OpenContext) {
-    const settings = new KeyerSettings((change) => this.session.configure(change), {
-      status: () => this.session.readStatus(),
-      banner: () => this.session.banner,
-    });
-    this.session = new Session(transport, context, this.status, () => {
-      if (settings.changingCode)
-        throw new RigportError('rejected', 'the code is being changed: wait for that first');
-    });
-    this.session.on('setup', (setup) => settings.learnSetup(setup));
+  private constructor(session: Session) {
+    const settings = new KeyerSettings(session, () => this.transmission.sender.busy);
+    this.transmission = new Transmission(session, () => settings.requireSteadyCode());
+    this.status = session.status;
     this.settings = settings;
-    this.txData = this.session.sender;
+    this.txData = this.transmission.sender;
   }
 
   static async open(transport: Transport, context: OpenContext): Promise<MicroFsk> {
-    const keyer = new MicroFsk(transport, context);
-    await keyer.session.start();
-    keyer.status.report({ identity: keyer.session.banner || undefined });
+    const session = new Session(transport, context);
+    const keyer = new MicroFsk(session);
+    await session.start();
     return keyer;
   }
 
   stopTransmitting(): Promise<void> {
-    return this.session.stop();
+    return this.transmission.stop();
   }
 
   close(): Promise<void> {
-    return this.session.close();
+    return this.transmission.close();
   }
 }

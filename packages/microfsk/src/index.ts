@@ -2,7 +2,7 @@ import { CONTRACT_VERSION, type Plugin } from '@rigport/core';
 import { description } from './description.js';
 import { MicroFsk } from './driver.js';
 
-export type { KeyerStatus } from './codec.js';
+export type { KeyerStatus } from './protocol/codec.js';
 export type { MicroFskSettings } from './description.js';
 export type { MicroFsk };
 

@@ -1,7 +1,7 @@
 import { Air, Bench } from '@rigport/core/testing';
 import { expect, test } from 'vitest';
 import { microfsk } from '../index.js';
-import { newBench, RX, STATUS, TX, wire } from '../keyer.fixture.js';
+import { newBench, RX, STATUS, TX, wire } from '../tests/keyer.fixture.js';
 import { MicroFskSimulator } from './index.js';
 
 const OPEN = '01 F0 01 01';

@@ -1,6 +1,6 @@
 import { Bench } from '@rigport/core/testing';
-import { microfsk } from './index.js';
-import { MicroFskSimulator } from './simulator/index.js';
+import { microfsk } from '../index.js';
+import { MicroFskSimulator } from '../simulator/index.js';
 
 /** Wire bytes, written as the manual does, in the form that `bench.take` returns. */
 export const wire = (...parts) => Buffer.from(parts.join('').replaceAll(' ', ''), 'hex').toString('latin1');

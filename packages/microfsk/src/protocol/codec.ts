@@ -20,6 +20,16 @@ export type Format = Readonly<{
 export type Setup = Format & Readonly<{ echo: boolean }>;
 export type KeyerStatus = Setup & Readonly<{ open: boolean; transmitting: boolean }>;
 
+/** As the keyer powers up and opens. */
+export const DEFAULT_SETUP: Setup = {
+  bits: 5,
+  reverse: false,
+  stopBits: 1.5,
+  usos: true,
+  baud: 45,
+  echo: true,
+};
+
 export type Bytes = readonly number[];
 
 const command = (opcode: number, first: number, second = UNUSED): Bytes => [ANNOUNCER, opcode, first, second];

@@ -1,6 +1,6 @@
 import type { Clock } from '@rigport/core';
-import { BAUDOT_FIGURES, BAUDOT_LETTERS } from './alphabets.js';
-import type { Format } from './codec.js';
+import { BAUDOT_FIGURES, BAUDOT_LETTERS } from '../protocol/alphabets.js';
+import { FILLER, type Format } from '../protocol/codec.js';
 
 /** A character is written this long before the air falls free, which covers a USB adapter and a busy host. */
 const LEAD_MS = 100;
@@ -17,6 +17,9 @@ const TIMER_SLACK_MS = 1;
  * and the keyer has been heard from since: it may lose its power between the echo and the end.
  */
 export class Pacer {
+  /** Filler may wait in the keyer, and in ASCII would delay the next transmission. */
+  fillerSent = false;
+
   /** `hasRoom` and the poll keep it to a second's worth. */
   private written: { readonly byte: number; readonly durationMs: number; endMs: number }[] = [];
   private echoed = 0;
@@ -53,6 +56,10 @@ export class Pacer {
   /** The time that the written characters still need. */
   get backlogMs(): number {
     return Math.max(0, this.freeAtMs - this.clock.nowMs());
+  }
+
+  get fillerMs(): number {
+    return this.fillerSent && this.format().bits !== 5 ? FILLER.length * this.frameMs : 0;
   }
 
   get hasRoom(): boolean {

@@ -1,8 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Decoder, setupCommands } from './codec.js';
-import { newBench, wire } from './keyer.fixture.js';
-import { DEFAULT_SETUP } from './settings.js';
+import { Decoder, DEFAULT_SETUP, setupCommands } from './codec.js';
+import { newBench, wire } from '../tests/keyer.fixture.js';
 
 const SEEDED = { seed: 19_200 };
 const bytesOf = (text) => [...Buffer.from(text, 'latin1')];

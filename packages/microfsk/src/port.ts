@@ -1,11 +1,11 @@
 import {
-  EventEmitter,
+  BasePort,
   hex,
   ignore,
-  Replies,
   RigportError,
   sleep,
-  type OpenContext,
+  tolerating,
+  type PortContext,
   type Transport,
 } from '@rigport/core';
 import {
@@ -21,7 +21,7 @@ import {
   type Bytes,
   type KeyerStatus,
   type Setup,
-} from './codec.js';
+} from './protocol/codec.js';
 
 export const REPLY_MS = 1000;
 export const ATTEMPTS = 3;
@@ -34,70 +34,53 @@ const CLOSING_QUIET_MS = 100;
 const MAX_BANNER_BYTES = 256;
 const CTS_LOW = 'the keyer takes no data, for CTS is low: check its power, and that the cable carries CTS';
 
-interface LinkEvents {
+interface PortEvents {
   text: [byte: number];
   /** A status block that nobody asked for. */
   status: [status: KeyerStatus];
   /** Filler was sent, which a keyer that was in step takes for text. */
   filler: [];
-  lost: [error: RigportError];
 }
 
 /**
  * Exchanges with the keyer, to be run one at a time. Commands have no answer, no check and no frame but their length,
  * so each is followed by a status request, whose answer also proves that the keyer still counts bytes as we do.
  */
-export class Link extends EventEmitter<LinkEvents> {
+export class Port extends BasePort<PortEvents> {
   /** The module has been opened anew, so it may have lost its setup. Whoever sets that again clears this. */
   reopened = false;
 
   private readonly decoder = new Decoder();
-  private readonly replies: Replies<KeyerStatus>;
+  private readonly replies = this.newReplies<KeyerStatus>();
   private inStep = false;
   private isOpen = false;
   private blockBegan = false;
   private lastByteAtMs = -Infinity;
-  /** The text since the last request. */
   private text = '';
 
   /** @param backlogMs how long the keyer may be busy with text before it gets to a command */
   constructor(
-    private readonly transport: Transport,
-    private readonly context: OpenContext,
+    transport: Transport,
+    context: PortContext,
     private readonly backlogMs: () => number,
   ) {
-    super();
-    this.replies = new Replies(context.clock);
-    transport.on('data', (bytes) => bytes.forEach((byte) => this.receive(byte)));
-    transport.on('close', (error) =>
-      this.emit('lost', error ?? new RigportError('port', 'the port was closed')),
-    );
-  }
-
-  /** Opens the FSK module and unkeys. */
-  async open(echo: boolean): Promise<{ status: KeyerStatus; banner: string }> {
-    const status = await this.insist(RX, echo);
-    return { status, banner: this.banner };
+    super(transport, context);
   }
 
   /** Closes the FSK module, and returns what the keyer says to that. */
-  async closeModule(signal: AbortSignal): Promise<string> {
+  async closeModule(): Promise<string> {
     this.text = '';
     await this.write(CLOSE);
     for (let heard = -1; heard < this.text.length;) {
       heard = this.text.length;
-      await sleep(this.context.clock, CLOSING_QUIET_MS, signal);
+      await this.pause(CLOSING_QUIET_MS);
     }
     return this.banner;
   }
 
-  write(bytes: Bytes): Promise<void> {
-    return this.transport.write(Uint8Array.from(bytes));
-  }
-
-  /** Waits for CTS here rather than in the port, where bytes would be held back unseen. */
+  /** Waits for CTS here rather than in the transport, where bytes would be held back unseen. */
   async untilClear(signal: AbortSignal): Promise<void> {
-    const { clock } = this.context;
+    const { clock } = this;
     const limitMs = clock.nowMs() + REPLY_MS;
     while (!(await this.clearToSend())) {
       if (clock.nowMs() > limitMs) throw new RigportError('timeout', CTS_LOW);
@@ -126,11 +109,11 @@ export class Link extends EventEmitter<LinkEvents> {
       status = await this.ask(this.isOpen ? commands : [...openCommand(echo), ...commands]);
       if (status?.open) return status;
     }
-    const error = new RigportError(
-      'timeout',
-      status ? 'the keyer does not open its FSK module' : await this.explainSilence(),
-    );
-    this.emit('lost', error);
+    const silence = (await this.clearToSend())
+      ? 'the keyer does not answer: check its power and its cable'
+      : CTS_LOW;
+    const error = new RigportError('timeout', status ? 'the keyer does not open its FSK module' : silence);
+    await this.close(error);
     throw error;
   }
 
@@ -145,12 +128,8 @@ export class Link extends EventEmitter<LinkEvents> {
     return status;
   }
 
-  close(reason: RigportError): Promise<void> {
-    this.replies.close(reason);
-    return this.transport.close();
-  }
-
-  private get banner(): string {
+  /** What the keyer has said since the last request. */
+  get banner(): string {
     return this.text
       .replace(/[^ -~\r\n]/g, '')
       .trim()
@@ -168,10 +147,7 @@ export class Link extends EventEmitter<LinkEvents> {
     this.blockBegan = false;
     const reply = this.replies.expect('status', REPLY_MS + this.backlogMs());
     await this.write([...commands, ...GET_STATUS]);
-    return reply.catch((error: unknown) => {
-      if (error instanceof RigportError && error.code === 'timeout') return undefined;
-      throw error;
-    });
+    return reply.catch(tolerating('timeout'));
   }
 
   /** A transport without the line counts as clear. */
@@ -180,16 +156,15 @@ export class Link extends EventEmitter<LinkEvents> {
     return lines?.cts !== false;
   }
 
-  private async explainSilence(): Promise<string> {
-    return (await this.clearToSend()) ? 'the keyer does not answer: check its power and its cable' : CTS_LOW;
-  }
-
-  private receive(byte: number): void {
-    const nowMs = this.context.clock.nowMs();
+  protected receive(bytes: Uint8Array): void {
+    const nowMs = this.clock.nowMs();
     if (this.decoder.inBlock && nowMs - this.lastByteAtMs > BLOCK_GAP_MS)
       this.discard(this.decoder.abandon());
     this.lastByteAtMs = nowMs;
+    for (const byte of bytes) this.take(byte);
+  }
 
+  private take(byte: number): void {
     const message = this.decoder.push(byte);
     this.blockBegan ||= this.decoder.inBlock;
     if (message?.kind === 'noise') this.discard(message.bytes);
@@ -202,6 +177,6 @@ export class Link extends EventEmitter<LinkEvents> {
   }
 
   private discard(bytes: Bytes): void {
-    this.context.log('debug', `discarded a damaged status block: ${hex(bytes)}`);
+    this.log('debug', `discarded a damaged status block: ${hex(bytes)}`);
   }
 }

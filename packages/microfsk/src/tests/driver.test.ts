@@ -1,6 +1,6 @@
 import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
-import { microfsk } from './index.js';
+import { microfsk } from '../index.js';
 import { newBench, openKeyer, RX, STATUS, TX, wire } from './keyer.fixture.js';
 
 const POWER_UP = { bits: 5, reversed: false, stopBits: 1.5, unshiftOnSpace: true, baud: 45 };
