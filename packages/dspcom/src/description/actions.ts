@@ -1,6 +1,5 @@
 import type { ActionTable } from '@rigport/core';
-import { UNIT_MODES } from '../codec/hf-host.js';
-import { MENUS } from '../codec/hf-terminal.js';
+import { MENUS, UNIT_MODES } from './modes.js';
 
 const MESSAGE_NAME = {
   name: 'name',

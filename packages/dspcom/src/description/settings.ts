@@ -1,4 +1,4 @@
-import type { ReadingTable, SettingTable, SettingValues } from '@rigport/core';
+import type { Json, ReadingTable, SettingStore, SettingTable, SettingValues } from '@rigport/core';
 
 const flag = (help: string) => ({ type: 'boolean', help }) as const;
 const whole = (minimum: number, maximum: number, help: string, unit?: string) =>
@@ -159,3 +159,6 @@ export const READINGS = {
   scanFrequencyHz: { help: 'Where the scanner is', unit: 'Hz' },
   scanList: { help: "The scanner's dwell time and frequencies" },
 } as const satisfies ReadingTable;
+
+export type DspcomReadings = Record<keyof typeof READINGS, Json>;
+export type Store = SettingStore<DspcomSettings, DspcomReadings>;

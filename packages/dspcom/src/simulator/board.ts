@@ -1,6 +1,7 @@
 import type { SimulatorContext } from '@rigport/core/simulation';
 import type { HfModem } from './hf-modem.js';
 import type { Memory } from './memory.js';
+import type { PacketNode } from './packet-node.js';
 import type { Radio } from './radio.js';
 import type { DspcomVariant } from './variant.js';
 
@@ -10,6 +11,7 @@ export interface Board {
   readonly variant: DspcomVariant;
   readonly memory: Memory;
   readonly modem: HfModem;
+  readonly node: PacketNode;
   readonly radio: Radio;
   readonly dialect: string;
   say(text: string): void;

@@ -57,7 +57,7 @@ export class Controller implements Simulator, Board {
     this.node = new PacketNode(context);
     this.host = new HfHost(this);
     this.terminal = new HfTerminal(this);
-    this.packet = new PacketPort(this, this.node);
+    this.packet = new PacketPort(this);
     this.powerCycle();
   }
 

@@ -1,7 +1,7 @@
 import type { Board } from './board.js';
 import { fromLatin1, latin1 } from './memory.js';
 import { DONE, extendedPoll, failed, fetchItem, firmwareCommand, type Reply } from './packet-commands.js';
-import { CHANNELS, type PacketNode } from './packet-node.js';
+import { CHANNELS } from './packet-node.js';
 
 const SPEEDS = [300, 1200, 9600];
 const MAX_LINE_LENGTH = 256;
@@ -15,14 +15,11 @@ export class PacketPort {
   /** The line or frame so far. KISS has none until its first delimiter. */
   private input?: string;
 
-  constructor(
-    private readonly board: Board,
-    private readonly node: PacketNode,
-  ) {}
+  constructor(private readonly board: Board) {}
 
   /** @param mode 1 to 3, as in `MOD` and `@E` */
   start(mode: number): void {
-    this.node.start(SPEEDS[mode - 1]);
+    this.board.node.start(SPEEDS[mode - 1]);
     this.speak('packet-terminal');
   }
 
@@ -39,7 +36,7 @@ export class PacketPort {
 
   private restart(): void {
     if (this.board.variant.firmwareRestartsUnit) return this.board.powerCycle();
-    this.start(SPEEDS.indexOf(this.node.speed ?? 0) + 1);
+    this.start(SPEEDS.indexOf(this.board.node.speed ?? 0) + 1);
     this.board.say('\r\nThe Firmware 2.7 (simulated)\r\n');
   }
 
@@ -47,7 +44,7 @@ export class PacketPort {
     const { board } = this;
     const line = this.input ?? '';
     const echo = (text: string) =>
-      board.variant.terminalEcho && this.node.number('E') === 1 && board.say(text);
+      board.variant.terminalEcho && this.board.node.number('E') === 1 && board.say(text);
     if (character === '\x11' || character === '\x13') return;
     this.input = undefined;
     if (character === '\x18') return;
@@ -59,11 +56,12 @@ export class PacketPort {
     echo('\r\n');
     if (line.startsWith('\x1b')) return this.typedCommand(line.slice(1).toUpperCase());
     board.context.violation(`the packet firmware took ${JSON.stringify(line)} as text to transmit`);
-    this.node.sendUnproto(`${line}\r`);
+    this.board.node.sendUnproto(`${line}\r`);
   }
 
   private typedCommand(text: string): void {
-    const { board, node } = this;
+    const { board } = this;
+    const { node } = board;
     const mode = /^@E ?([0-3])$/.exec(text)?.[1];
     if (mode === '0') return this.exit();
     if (mode) node.speed = SPEEDS[Number(mode) - 1];
@@ -84,7 +82,7 @@ export class PacketPort {
 
   private exit(): void {
     const { board } = this;
-    this.node.start(undefined);
+    this.board.node.start(undefined);
     board.speak('hf-terminal');
     board.say('HF-Mode\r\n');
     if (!board.variant.packetExitsToPowerUp) return;
@@ -104,16 +102,16 @@ export class PacketPort {
   }
 
   private framedCommand(channel: number, text: string): Reply {
-    if (channel === 255 && text === 'G') return extendedPoll(this.node);
+    if (channel === 255 && text === 'G') return extendedPoll(this.board.node);
     if (channel > CHANNELS) return failed('INVALID CHANNEL NUMBER');
-    if (/^G[01]?$/.test(text)) return fetchItem(this.node, channel, text.slice(1));
-    if (text !== 'JHOST0') return firmwareCommand(this.node, channel, text);
+    if (/^G[01]?$/.test(text)) return fetchItem(this.board.node, channel, text.slice(1));
+    if (text !== 'JHOST0') return firmwareCommand(this.board.node, channel, text);
     this.speak('packet-terminal');
     return DONE;
   }
 
   private framedData(channel: number, data: string): Reply {
-    const { node } = this;
+    const { node } = this.board;
     if (channel > CHANNELS) return failed('INVALID CHANNEL NUMBER');
     if (node.freeBuffers <= 0) return failed('TNC BUSY - LINE IGNORED');
     if (channel > 0) node.channels[channel - 1]?.send(data);
@@ -123,7 +121,7 @@ export class PacketPort {
   }
 
   private receiveKiss(character: string): void {
-    const { input, node } = this;
+    const [{ input }, { node }] = [this, this.board];
     if (character !== FEND) {
       this.input = input !== undefined && input.length < MAX_KISS_LENGTH ? input + character : undefined;
       return;

@@ -1,15 +1,8 @@
 import type { Value } from '@rigport/core';
-import type { HfModem } from './hf-modem.js';
-import type { Memory } from './memory.js';
-import type { PacketNode } from './packet-node.js';
+import type { Board } from './board.js';
 
 /** What shapes the signal in the present mode, by the names of the plugin's settings. */
-export function signalSettings(unit: {
-  modem: HfModem;
-  memory: Memory;
-  node: PacketNode;
-}): Record<string, Value> {
-  const { modem, memory, node } = unit;
+export function signalSettings({ modem, memory, node }: Board): Record<string, Value> {
   const { numbers, tones } = memory.ram;
   const { mode, family, link, watch } = modem;
   if (node.speed) return { dataMode: `packet${node.speed}`, packetTxDelayMs: node.number('T') * 10 };
