@@ -11,7 +11,7 @@ import { microfsk } from '@rigport/microfsk';
 import { skanti } from '@rigport/skanti';
 import { describe, expect, test } from 'vitest';
 import { openPty } from '../packages/core/src/transport/pty.fixture.js';
-import { DSP4100_LOD, S28 } from '../packages/hal/src/flash/samples.fixture.js';
+import { DSP4100_LOD, S28 } from '../packages/hal/src/capabilities/flash/samples.fixture.js';
 import { MAX_CLIENTS_PER_PORT } from '../packages/server/src/daemon/sockets.js';
 import { scratchFolder } from './support/processes.js';
 import { lineClient, runRigport, simulateOnPty, skantiStation, startRigport } from './support/rigport.js';

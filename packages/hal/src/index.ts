@@ -1,11 +1,11 @@
 import { CONTRACT_VERSION, type Plugin } from '@rigport/core';
-import { description } from './description.js';
+import { description } from './description/models.js';
 import { Hal } from './driver.js';
 
 export type { Hal };
-export type { HalActions } from './actions.js';
-export type { HalReadings } from './readings.js';
-export type { HalSettings } from './settings.js';
+export type { HalActions } from './description/actions.js';
+export type { HalReadings } from './protocol/readings.js';
+export type { HalSettings } from './description/settings.js';
 
 export const hal: Plugin<Hal> = {
   contractVersion: CONTRACT_VERSION,
@@ -23,7 +23,8 @@ export const hal: Plugin<Hal> = {
         s28: { type: 'string', help: 'The S28 file, for the control processor' },
         'dry-run': { type: 'boolean', help: 'Check the files and leave the modem alone' },
       },
-      run: async (options, context) => (await import('./flash/command.js')).flash(options, context),
+      run: async (options, context) =>
+        (await import('./capabilities/flash/command.js')).flash(options, context),
     },
   },
 };

@@ -1,16 +1,14 @@
+import { BasePort, hex, RigportError, tolerating, type PortContext, type Transport } from '@rigport/core';
 import {
-  EventEmitter,
-  hex,
-  Replies,
-  RigportError,
-  sleep,
-  tolerating,
-  type Clock,
-  type Log,
-  type Transport,
-} from '@rigport/core';
-import { codeOf, Decoder, encodeCommand, refusal, type Message, type MessageName } from './codec.js';
-import type { CommandName } from './commands.js';
+  codeOf,
+  Decoder,
+  encodeCommand,
+  refusal,
+  type Message,
+  type MessageName,
+  type Words,
+} from './protocol/codec.js';
+import type { CommandName } from './description/opcodes.js';
 
 export const REPLY_MS = 2000;
 /** The longest wait for a command that is behind text, where no DTR can clear the way. */
@@ -36,36 +34,26 @@ type PortEvents = Record<Stream, [bytes: Uint8Array]> & {
 };
 
 /** The primary serial port: commands with their replies, and the three streams of data. */
-export class Port extends EventEmitter<PortEvents> {
-  lastHeardMs = -Infinity;
+export class Port extends BasePort<PortEvents> {
   lastDataAtMs = -Infinity;
   /** When the modem was last given text in CLOVER. */
   cloverTextAtMs = -Infinity;
   /** The last that came was an `@`. */
   mayBeBooting = false;
 
-  private readonly messages: Replies<Message>;
-  private readonly texts: Replies<string>;
-  private readonly closing = new AbortController();
+  private readonly messages = this.newReplies<Message>();
+  private readonly texts = this.newReplies<string>();
   private decoder = new Decoder();
   private stream: Stream = 'received';
   private transcript?: string;
 
   /** @param baudRate is what the transport was opened at, if that is known */
   constructor(
-    private readonly transport: Transport,
-    readonly clock: Clock,
-    private readonly log: Log,
+    transport: Transport,
+    context: PortContext,
     public baudRate?: number,
   ) {
-    super();
-    this.messages = new Replies(clock);
-    this.texts = new Replies(clock);
-    transport.on('data', (bytes) => this.receive(bytes));
-  }
-
-  write(bytes: Uint8Array): Promise<void> {
-    return this.transport.write(bytes);
+    super(transport, context);
   }
 
   expect(what: string, timeoutMs: number, matches: (message: Message) => boolean): Promise<Message> {
@@ -73,11 +61,7 @@ export class Port extends EventEmitter<PortEvents> {
   }
 
   /** Resolves with the words of the reply. Reports may come first. */
-  async ask(
-    name: CommandName,
-    words: readonly number[] = [],
-    timeoutMs = REPLY_MS,
-  ): Promise<readonly number[]> {
+  async ask(name: CommandName, words: Words = [], timeoutMs = REPLY_MS): Promise<Words> {
     const code = codeOf(name, words);
     const reply = this.expect(
       `answer from the modem to ${name}`,
@@ -91,7 +75,7 @@ export class Port extends EventEmitter<PortEvents> {
   }
 
   /** For AT mode: resolves with what the modem has printed once that matches. */
-  async askText(request: Uint8Array, end: RegExp, timeoutMs = REPLY_MS): Promise<string> {
+  async askText(request: Uint8Array | string, end: RegExp, timeoutMs = REPLY_MS): Promise<string> {
     this.transcript = '';
     try {
       const reply = this.texts.expect('answer from the modem in AT mode', timeoutMs, (text) =>
@@ -131,22 +115,11 @@ export class Port extends EventEmitter<PortEvents> {
     this.decoder = new Decoder();
   }
 
-  pause(delayMs: number): Promise<void> {
-    return sleep(this.clock, delayMs, this.closing.signal);
-  }
-
   interrupt(error: RigportError): void {
     this.messages.interrupt(error);
   }
 
-  close(reason: RigportError): void {
-    this.closing.abort(reason);
-    this.messages.close(reason);
-    this.texts.close(reason);
-  }
-
-  private receive(bytes: Uint8Array): void {
-    this.lastHeardMs = this.clock.nowMs();
+  protected receive(bytes: Uint8Array): void {
     if (this.transcript !== undefined) {
       this.transcript = (this.transcript + Buffer.from(bytes).toString('latin1')).slice(
         -MAX_TRANSCRIPT_LENGTH,

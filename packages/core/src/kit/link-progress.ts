@@ -21,8 +21,8 @@ export class LinkProgress extends EventEmitter<{ change: [state: LinkState] }> {
     if (listening !== this.state.listening) this.become({ ...this.state, listening });
   }
 
-  /** Resolves when the call is answered. */
-  calling(remoteCall: string): Promise<void> {
+  /** Resolves when the call is answered. A CQ has no `remoteCall`. */
+  calling(remoteCall?: string): Promise<void> {
     const answered = (this.answered = deferred());
     // When placing the call fails, its caller has that error and never awaits this.
     answered.promise.catch(ignore);

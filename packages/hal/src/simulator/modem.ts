@@ -15,9 +15,8 @@ const ESCAPE = 0x1b;
 export class HalSimulator implements Simulator {
   state: 'booting' | 'boot-menu' | 'failed' | 'running' | 'loader' | 'at-mode' = 'booting';
   readonly eeprom = new Uint8Array(0x200);
-  /** Its parameters, by the codes of their commands. */
-  readonly unit: Unit;
 
+  private readonly inner: Unit;
   private readonly versions: Record<Area, number[]> = { lod: [3, 1], s28: [5, 1] };
   private readonly program: Program;
   private readonly atMode: AtMode;
@@ -31,9 +30,9 @@ export class HalSimulator implements Simulator {
     private readonly context: SimulatorContext,
     options: HalSimulatorOptions = {},
   ) {
-    this.unit = new Unit(context, { ...READINGS, ...options });
+    this.inner = new Unit(context, { ...READINGS, ...options });
     this.atMode = new AtMode(context, () => this.switchCommandSet(0));
-    this.program = new Program(this.unit, {
+    this.program = new Program(this.inner, {
       eeprom: this.eeprom,
       versions: this.versions,
       isRunning: () => this.state === 'running',
@@ -48,6 +47,17 @@ export class HalSimulator implements Simulator {
     this.eeprom[AT_FLAG_ADDRESS] = Number(options.atMode ?? false);
     context.port.setBaudRate(9600);
     this.start();
+  }
+
+  /** @deprecated These are the simulator's insides. Use `observe` and `held`. */
+  get unit(): Unit {
+    return this.inner;
+  }
+
+  /** What it holds for a command: the arguments, or for the code that turns a switch off, 0 or 1. */
+  held(code: number): readonly number[] {
+    const { inner } = this;
+    return inner.parameters.get(code) ?? [inner.isOn(code) ? 1 : inner.option(code)];
   }
 
   receive(byte: number): void {
@@ -83,12 +93,12 @@ export class HalSimulator implements Simulator {
     this.menuChosen = false;
     port.setBaudRate(9600);
     port.send(Buffer.from('@'));
-    this.bootTimer = this.unit.afterAir(SELF_TEST_MS, () => {
+    this.bootTimer = this.inner.afterAir(SELF_TEST_MS, () => {
       if (this.menuChosen) this.state = 'boot-menu';
       else this.start();
-      if (!this.unit.options.startsAtOnce)
+      if (!this.inner.options.startsAtOnce)
         this.deafUntilMs = this.context.clock.nowMs() + START_UP_MS / this.context.air.speedFactor;
-      if (this.state === 'running' || this.state === 'failed') this.unit.say(0x09);
+      if (this.state === 'running' || this.state === 'failed') this.inner.say(0x09);
     });
   }
 
@@ -120,7 +130,7 @@ export class HalSimulator implements Simulator {
 
   private startLoader(): void {
     this.leaveProgram('loader');
-    this.loader = new Loader(this.unit, {
+    this.loader = new Loader(this.inner, {
       store: (area, version) => (this.versions[area] = version ?? []),
       reset: () => this.powerCycle(),
     });
@@ -129,10 +139,10 @@ export class HalSimulator implements Simulator {
   private receiveWhileFailed(byte: number): void {
     const code = this.lastByte === 0x80 ? byte : undefined;
     this.lastByte = code === undefined ? byte : undefined;
-    if (code === 0x02) this.unit.say(0x02, this.faultBits);
+    if (code === 0x02) this.inner.say(0x02, this.faultBits);
     if (code === 0x09) this.powerCycle();
     if (code !== 0x0f) return;
-    this.unit.say(0x0f);
+    this.inner.say(0x0f);
     this.startLoader();
   }
 }
