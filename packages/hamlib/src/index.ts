@@ -1,8 +1,8 @@
 import { CONTRACT_VERSION, type Plugin } from '@rigport/core';
-import { description } from './description.js';
+import { description } from './description/index.js';
 import { HamlibRadio } from './driver.js';
 
-export type { HamlibReadings, HamlibSettings } from './settings.js';
+export type { HamlibReadings, HamlibSettings } from './capabilities/settings.js';
 export type { HamlibRadio };
 
 export const hamlib: Plugin<HamlibRadio> = {

@@ -30,3 +30,11 @@ export function requireEntry<T>(
   if (entry !== undefined) return entry;
   throw new RigportError('invalid-argument', unknownName(kind, name, Object.keys(table ?? {})));
 }
+
+export function mapValues<Name extends string, From, To>(
+  table: Readonly<Record<Name, From>>,
+  map: (entry: From, name: Name) => To,
+): Record<Name, To> {
+  const entries = Object.entries<From>(table).map(([name, entry]) => [name, map(entry, name as Name)]);
+  return Object.fromEntries(entries) as Record<Name, To>;
+}

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { newBench } from '../bench.fixture.js';
+import { newBench } from '../tests/bench.fixture.js';
 
 async function exchange(text, options?) {
   const bench = newBench(options);

@@ -1,7 +1,7 @@
 import { entryOf, tolerating, type ModeSelection } from '@rigport/core';
 import type { Cache } from './cache.js';
-import type { Connection } from './connection.js';
-import { modeOf } from './dial-values.js';
+import type { RigctldPort } from '../port.js';
+import { modeOf } from '../protocol/values.js';
 
 const OTHER_VFO: Readonly<Record<string, string>> = { VFOA: 'VFOB', VFOB: 'VFOA', Main: 'Sub', Sub: 'Main' };
 const SECOND_VFOS = ['VFOB', 'Sub'];
@@ -12,7 +12,7 @@ export class Vfo {
   name?: string;
 
   constructor(
-    private readonly connection: Connection,
+    private readonly port: RigctldPort,
     private readonly cache: Cache,
     private readonly isKenwood: boolean,
   ) {}
@@ -26,30 +26,30 @@ export class Vfo {
   }
 
   async learn(): Promise<void> {
-    const asked = this.connection.ask(['get_vfo'], { mayGoUnanswered: true });
+    const asked = this.port.ask(['get_vfo'], { mayGoUnanswered: true });
     [this.name] = (await asked.catch(tolerating('unsupported', 'timeout', 'protocol'))) ?? [];
   }
 
   /** Hamlib goes on addressing the VFO that it last heard of, until this is asked. */
   async read(): Promise<void> {
-    if (this.name !== undefined) [this.name] = await this.connection.ask(['get_vfo']);
+    if (this.name !== undefined) [this.name] = await this.port.ask(['get_vfo']);
   }
 
   async selectOther(): Promise<void> {
     const other = this.otherName ?? 'VFOA';
     await this.cache.outwaitStatus();
-    await this.connection.ask(['set_vfo', other]);
+    await this.port.ask(['set_vfo', other]);
     this.name = other;
   }
 
   async readMode(): Promise<ModeSelection | undefined> {
-    return modeOf((await this.connection.askIfSupported(['get_mode'])) ?? []);
+    return modeOf(await this.port.askIfSupported(['get_mode']));
   }
 
   async setMode({ name, passbandHz }: ModeSelection): Promise<void> {
     // In split, the Kenwood back end drops a change to the mode that it last read, on whichever VFO.
     if (this.isKenwood) await this.readMode();
-    await this.connection.ask(['set_mode', name, passbandHz]);
+    await this.port.ask(['set_mode', name, passbandHz]);
   }
 
   /**

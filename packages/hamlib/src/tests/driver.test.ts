@@ -1,8 +1,8 @@
 import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
 import { lines, newBench, openRadio, orders } from './bench.fixture.js';
-import { hamlib } from './index.js';
-import { RigctldSimulator } from './simulator/index.js';
+import { hamlib } from '../index.js';
+import { RigctldSimulator } from '../simulator/index.js';
 
 describe.each([
   {},

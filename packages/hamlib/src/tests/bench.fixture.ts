@@ -1,6 +1,6 @@
 import { Bench } from '@rigport/core/testing';
-import { hamlib } from './index.js';
-import { RigctldSimulator } from './simulator/index.js';
+import { hamlib } from '../index.js';
+import { RigctldSimulator } from '../simulator/index.js';
 
 export const newBench = (options?) => new Bench(hamlib, (context) => new RigctldSimulator(context, options));
 

@@ -1,6 +1,6 @@
-import { ignore, sleep, type Clock } from '@rigport/core';
-import type { Connection } from './connection.js';
-import type { RadioState } from './dump-state.js';
+import { ignore } from '@rigport/core';
+import type { RigctldPort } from '../port.js';
+import type { RadioState } from '../protocol/dump-state.js';
 
 /** rigctld answers reads from a cache that lasts 500 ms in Hamlib 4 and 1 s in 5. */
 const LONGEST_LIFETIME_MS = 1050;
@@ -12,47 +12,46 @@ const SECOND_LOOK_MS = 200;
 /** The way past rigctld's cache, which hides the operator's hand and repeats a setter that the radio ignored. */
 export class Cache {
   private constructor(
-    private readonly connection: Connection,
-    private readonly clock: Clock,
+    private readonly port: RigctldPort,
     /** 0 where there is no cache, or no way to switch it off. */
     private readonly lifetimeMs: number,
     private readonly statusLifetimeMs: number,
   ) {}
 
-  static async of(connection: Connection, clock: Clock, { version, isKenwood }: RadioState): Promise<Cache> {
+  static async of(port: RigctldPort, { version, isKenwood }: RadioState): Promise<Cache> {
     // Every rigctld that names its version has the cache's commands. An older one would not answer them.
-    const [lifetimeMs = 0] = (version && (await connection.askIfSupported(['get_cache']))) || [];
-    return new Cache(connection, clock, Number(lifetimeMs), isKenwood ? KENWOOD_STATUS_MS : 0);
+    const [lifetimeMs = 0] = (version && (await port.askIfSupported(['get_cache']))) || [];
+    return new Cache(port, Number(lifetimeMs), isKenwood ? KENWOOD_STATUS_MS : 0);
   }
 
   /** Switches the cache off for some work. Call it within an operation. */
   async bypass<T>(work: () => Promise<T>): Promise<T> {
-    const { connection, lifetimeMs } = this;
+    const { port, lifetimeMs } = this;
     if (lifetimeMs === 0) return work();
     const restore = ['set_cache', lifetimeMs] as const;
-    connection.farewell = restore;
+    port.farewell = restore;
     try {
-      await connection.askIfSupported(['set_cache', 0]);
+      await port.askIfSupported(['set_cache', 0]);
       return await work();
     } finally {
-      await connection.ask(restore).catch(ignore);
-      connection.farewell = undefined;
+      await port.ask(restore).catch(ignore);
+      port.farewell = undefined;
     }
   }
 
   /** Waits until the next look at VFO, split or PTT reaches the radio. */
   async outwaitStatus(): Promise<void> {
-    const leftMs = this.connection.statusAskedAtMs + this.statusLifetimeMs - this.clock.nowMs();
-    if (leftMs > 0) await sleep(this.clock, leftMs, this.connection.ended);
+    const leftMs = this.port.statusAskedAtMs + this.statusLifetimeMs - this.port.clock.nowMs();
+    if (leftMs > 0) await this.port.pause(leftMs);
   }
 
   /** A VFO operation does not clear the cache, which goes on showing the radio as it was before. */
   outwait(): Promise<void> {
-    return sleep(this.clock, LONGEST_LIFETIME_MS, this.connection.ended);
+    return this.port.pause(LONGEST_LIFETIME_MS);
   }
 
   /** Whether the radio shows what it was told, at the first look or the second. */
   async confirms(look: () => Promise<boolean>): Promise<boolean> {
-    return (await look()) || sleep(this.clock, SECOND_LOOK_MS, this.connection.ended).then(look);
+    return (await look()) || this.port.pause(SECOND_LOOK_MS).then(look);
   }
 }

@@ -1,4 +1,5 @@
-import { entryOf, type ModeSelection, type Tuning } from '@rigport/core';
+import { entryOf, type ModeSelection, type Tuning, type Value } from '@rigport/core';
+import type { Control } from '../description/controls.js';
 
 /** Hamlib takes the name on the right, but prints the one on the left. */
 const MODE_ALIASES: Readonly<Record<string, string>> = { 'FM-D': 'PKTFM' };
@@ -30,7 +31,17 @@ export function tuningOf(receiveHz: number, transmitHz: number | undefined): Tun
   return transmitHz === undefined ? { receiveHz } : { receiveHz, transmitHz };
 }
 
-export function modeOf([name, passbandHz]: readonly string[]): ModeSelection | undefined {
+export function modeOf([name, passbandHz]: readonly string[] = []): ModeSelection | undefined {
   if (!name || name === 'None') return undefined;
   return { name: entryOf(MODE_ALIASES, name) ?? name, passbandHz: Number(passbandHz) };
+}
+
+export function toHamlibNumber({ values }: Control, value: Value): number {
+  return values?.[String(value)] ?? Number(value);
+}
+
+/** `undefined` for a number that has no name here. */
+export function fromHamlibNumber({ kind, setting, values = {} }: Control, number: number): Value | undefined {
+  if (kind === 'func') return number !== 0;
+  return setting?.type === 'string' ? Object.keys(values).find((name) => values[name] === number) : number;
 }

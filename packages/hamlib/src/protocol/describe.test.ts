@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { describeRadio, description } from './description.js';
+import { description } from '../description/index.js';
+import { describeRadio } from './describe.js';
 import { parseDumpState } from './dump-state.js';
 
 const PTT = { settable: true, readable: true };

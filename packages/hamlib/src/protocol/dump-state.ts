@@ -6,6 +6,7 @@ import {
   HAMLIB_VFO_OPERATIONS,
   type HamlibBits,
 } from '@rigport/core';
+import type { Width } from '../description/index.js';
 import { outOfStep, quote } from './codec.js';
 
 const VFOS: HamlibBits = { VFOA: 0, VFOB: 1, Sub: 25, Main: 26 };
@@ -22,12 +23,6 @@ export interface Band {
   readonly lowMilliwatts: number;
   readonly highMilliwatts: number;
   readonly vfos: readonly string[];
-}
-
-/** A tuning step or a passband. 0 Hz stands for any. */
-export interface Width {
-  readonly modes: readonly string[];
-  readonly hz: number;
 }
 
 interface Access {

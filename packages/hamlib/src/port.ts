@@ -1,13 +1,13 @@
 import {
+  BasePort,
   ignore,
-  isRigportError,
-  Replies,
   RequestQueue,
   RigportError,
+  StatusReporter,
+  tolerating,
   toRigportError,
-  type Clock,
+  type PortContext,
   type RequestOptions,
-  type StatusReporter,
   type Transport,
 } from '@rigport/core';
 import {
@@ -19,7 +19,7 @@ import {
   valuesOf,
   type Command,
   type Reply,
-} from './codec.js';
+} from './protocol/codec.js';
 
 export interface AskOptions extends Pick<RequestOptions, 'priority' | 'signal'> {
   /** The radio may never answer this command, so its silence does not show that it is away. */
@@ -27,43 +27,26 @@ export interface AskOptions extends Pick<RequestOptions, 'priority' | 'signal'> 
 }
 
 /** One connection to rigctld. Replies are matched by their order, so at the first doubt about it the connection ends. */
-export class Connection {
+export class RigctldPort extends BasePort {
   vfoMode = false;
   /** Puts rigctld back as it was found, should the connection end now. */
   farewell?: Command;
   statusAskedAtMs = -Infinity;
 
-  private readonly exchanges: RequestQueue;
-  private readonly operations: RequestQueue;
-  private readonly replies: Replies<Reply>;
+  readonly status = new StatusReporter();
+  readonly exchanges = new RequestQueue(this.clock, this.closed);
+
+  private readonly replies = this.newReplies<Reply>();
   private readonly parser = new ReplyParser();
-  private readonly ending = new AbortController();
   private inFlight?: Command;
 
   constructor(
-    private readonly transport: Transport,
-    private readonly clock: Clock,
-    readonly status: StatusReporter,
+    transport: Transport,
+    context: PortContext,
     public replyTimeoutMs: number,
   ) {
-    this.exchanges = new RequestQueue(clock);
-    this.operations = new RequestQueue(clock);
-    this.replies = new Replies(clock);
-    transport.on('data', (bytes) => this.receive(bytes));
+    super(transport, context);
     transport.on('garbled', () => this.lose(outOfStep('a garbled character')));
-    transport.on('close', (error) => this.lose(error ?? closed()));
-  }
-
-  get ended(): AbortSignal {
-    return this.ending.signal;
-  }
-
-  /**
-   * Runs a sequence of commands that no other operation comes between. A poll reads and reports within one, which
-   * is why it can't report a value from before a setter. Only an unkey is asked from outside an operation.
-   */
-  run<T>(operation: () => Promise<T>, options?: RequestOptions): Promise<T> {
-    return this.operations.run(operation, options);
   }
 
   /** Returns the reply's values. A refusal rejects and leaves the connection open. */
@@ -79,36 +62,34 @@ export class Connection {
 
   /** As `ask`, but `undefined` from a radio that lacks the function. */
   askIfSupported(command: Command): Promise<readonly string[] | undefined> {
-    return this.ask(command).catch((error: unknown) => {
-      if (isRigportError(error, 'unsupported')) return undefined;
-      throw error;
-    });
+    return this.ask(command).catch(tolerating('unsupported'));
   }
 
-  /** Lets the exchange under way finish, and ends the connection. */
-  async close(): Promise<void> {
-    await this.exchanges.run(() => this.end(), { priority: 'urgent' }).catch(ignore);
-    await this.transport.close();
+  override close(reason: RigportError): Promise<void> {
+    if (this.farewell && !this.closed.aborted) this.sayLast(this.farewell);
+    return super.close(reason);
   }
 
   private async exchange(command: Command) {
     try {
       this.inFlight = command;
       const answered = this.replies.expect(`answer from rigctld to ${command[0]}`, this.replyTimeoutMs);
-      await this.transport.write(encodeCommand(command, this.vfoMode));
+      await this.write(encodeCommand(command, this.vfoMode));
       const reply = await answered;
       const values = valuesOf(command, reply);
       this.inFlight = undefined;
       if (asksStatus(command)) this.statusAskedAtMs = this.clock.nowMs();
       return { values, failure: failureOf(command, reply) };
     } catch (cause) {
-      const error = withCure(toRigportError(cause));
+      const cure = 'check rigctld and its radio, or raise replyTimeoutMs';
+      let error = toRigportError(cause);
+      if (error.code === 'timeout') error = new RigportError('timeout', `${error.message}; ${cure}`);
       this.lose(error);
       throw error;
     }
   }
 
-  private receive(bytes: Uint8Array): void {
+  protected receive(bytes: Uint8Array): void {
     try {
       for (const reply of this.parser.push(bytes)) {
         if (!this.replies.offer(reply)) throw outOfStep('a reply that nothing asked for');
@@ -119,36 +100,14 @@ export class Connection {
   }
 
   private lose(error: RigportError): void {
-    if (this.status.closed) return;
+    if (this.closed.aborted) return;
     // rigctld leaves PTT on when a client goes, and may still hear us.
     if (this.status.state.transmitting || this.inFlight?.[0] === 'set_ptt') this.sayLast(['set_ptt', 0]);
-    void this.end(error);
+    void this.close(error);
   }
 
   /** The line end finishes half a command. */
   private sayLast(command: Command): void {
-    this.transport
-      .write(Buffer.concat([Buffer.from('\n'), encodeCommand(command, this.vfoMode)]))
-      .catch(ignore);
+    this.write([0x0a, ...encodeCommand(command, this.vfoMode)]).catch(ignore);
   }
-
-  private end(error?: RigportError): Promise<void> {
-    if (this.farewell) this.sayLast(this.farewell);
-    this.status.reportClosed(error);
-    this.ending.abort(error ?? closed());
-    for (const waiting of [this.replies, this.exchanges, this.operations]) waiting.close(error ?? closed());
-    return this.transport.close();
-  }
-}
-
-export function closed(): RigportError {
-  return new RigportError('port', 'the connection to rigctld is closed');
-}
-
-function withCure(error: RigportError): RigportError {
-  if (error.code !== 'timeout') return error;
-  return new RigportError(
-    'timeout',
-    `${error.message}; check rigctld and its radio, or raise replyTimeoutMs`,
-  );
 }

@@ -1,5 +1,4 @@
-import type { Description, HamlibControl, ReadingSpec, SettingSpec, Value, ValueOf } from '@rigport/core';
-import type { RadioState } from './dump-state.js';
+import type { HamlibControl, ReadingSpec, SettingSpec, SettingValues } from '@rigport/core';
 
 /** One of Hamlib's levels or functions, and the setting or reading that stands for it. */
 export interface Control {
@@ -64,62 +63,12 @@ export const CONTROLS = {
 } as const satisfies Record<string, Control>;
 
 type Table = typeof CONTROLS;
-export type ControlSettings = {
-  -readonly [
-    Name in keyof Table as Table[Name] extends { setting: object } ? Name : never
-  ]: Table[Name] extends {
-    setting: infer Spec extends SettingSpec;
-  }
-    ? ValueOf<Spec>
-    : never;
-};
+export type Knob = {
+  [Name in keyof Table]: Table[Name] extends { setting: object } ? Name : never;
+}[keyof Table];
+export type ControlSettings = SettingValues<{ [Name in Knob]: Table[Name]['setting'] }>;
 export type ControlReadings = {
-  [Name in Exclude<keyof Table, keyof ControlSettings>]: Table[Name]['kind'] extends 'func'
-    ? boolean
-    : number;
+  [Name in Exclude<keyof Table, Knob>]: Table[Name]['kind'] extends 'func' ? boolean : number;
 };
-
-export function toHamlibNumber({ values }: Control, value: Value): number {
-  return values?.[String(value)] ?? Number(value);
-}
-
-/** `undefined` for a number that has no name here. */
-export function fromHamlibNumber({ kind, setting, values = {} }: Control, number: number): Value | undefined {
-  if (kind === 'func') return number !== 0;
-  return setting?.type === 'string' ? Object.keys(values).find((name) => values[name] === number) : number;
-}
 
 export type ControlEntries = readonly (readonly [name: string, control: Control])[];
-
-/** Those that the radio has, with the preamplifier and attenuator narrowed to the steps that it lists. */
-export function offeredControls(state: RadioState): ControlEntries {
-  const decibels: Partial<Record<string, readonly number[]>> = state.decibels;
-  return Object.entries<Control>(CONTROLS)
-    .filter(([, { kind, hamlibName, setting }]) => state[kind][setting ? 'set' : 'get'].includes(hamlibName))
-    .map(([name, control]) => {
-      const steps = [0, ...(decibels[control.hamlibName] ?? [])];
-      if (steps.length === 1 || control.setting?.type !== 'integer') return [name, control];
-      const values = Object.fromEntries(steps.map((step) => [step, step]));
-      return [name, { ...control, setting: { ...control.setting, enum: steps }, values }];
-    });
-}
-
-export function describeControls(
-  controls: ControlEntries,
-): Required<Pick<Description, 'settings' | 'readings' | 'hamlib'>> {
-  const bindings = (wanted: Control['kind']) =>
-    Object.fromEntries(
-      controls
-        .filter(([, { kind }]) => kind === wanted)
-        .map(([source, { hamlibName, values }]) => [hamlibName, { source, values }]),
-    );
-  return {
-    settings: Object.fromEntries(
-      controls.flatMap(([name, { setting }]) => (setting ? [[name, setting]] : [])),
-    ),
-    readings: Object.fromEntries(
-      controls.flatMap(([name, { reading }]) => (reading ? [[name, reading]] : [])),
-    ),
-    hamlib: { levels: bindings('level'), functions: bindings('func') },
-  };
-}

@@ -1,4 +1,4 @@
-import type { ActionSpec, ActionTable } from '@rigport/core';
+import type { ActionSpec } from '@rigport/core';
 
 const CHANNEL = [{ name: 'channel', type: 'integer', minimum: 0, maximum: 99_999 }] as const;
 
@@ -24,16 +24,4 @@ export const ACTIONS = {
 } as const satisfies Record<string, ActionSpec & { operation: string }>;
 
 /** A station does these itself, on the VFO B that its clients see, which outside split is not the radio's. */
-const LEFT_TO_THE_STATION = ['CPY', 'XCHG'];
-
-export function describeActions(operations: readonly string[]): {
-  actions?: ActionTable;
-  vfoOperations: Record<string, string>;
-} {
-  const offered = Object.entries(ACTIONS).filter(([, { operation }]) => operations.includes(operation));
-  const bound = offered.filter(([, { operation }]) => !LEFT_TO_THE_STATION.includes(operation));
-  return {
-    actions: offered.length > 0 ? Object.fromEntries(offered) : undefined,
-    vfoOperations: Object.fromEntries(bound.map(([name, { operation }]) => [operation, name])),
-  };
-}
+export const LEFT_TO_THE_STATION = ['CPY', 'XCHG'];
