@@ -1,7 +1,8 @@
 import { entryOf, requireEntry, type ModeSelection, type Value } from '@rigport/core';
-import type { FrequencyPair } from '../common/description/channels.js';
-import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
-import { ALLOWED, emissionOf, filterOf, type Emission, type Filter } from '../common/description/modes.js';
+import type { FrequencyPair } from '../../common/description/channels.js';
+import { ENTRY_UNIT_HZ } from '../../common/description/frequencies.js';
+import { ALLOWED, emissionOf, filterOf, type Emission, type Filter } from '../../common/description/modes.js';
+import { VOICE_MODES } from '../description/index.js';
 
 /** The short forms of the manual's command table, here and below without their CR. */
 export const COMMAND = {
@@ -45,9 +46,6 @@ export function settingCommand(name: UnitSetting, value: Value): string {
   return requireEntry(name, entryOf<Record<string, string>>(CHOICES, name), String(value));
 }
 
-/** The modes that receiver and transmitter can take singly. */
-export const VOICE_MODES = ['USB', 'LSB', 'AM', 'R3E'] as const;
-
 const MODES: Record<Emission, string> = {
   usb: 'J',
   r3e: 'R',
@@ -80,8 +78,8 @@ export function bothModeCommands(receive: ModeSelection, transmit: ModeSelection
 }
 
 /** The last digit always counts hundreds of hertz. */
-function withFrequency(command: string, frequencyHz: number): string {
-  return `${command}${Math.round(frequencyHz / ENTRY_UNIT_HZ)}`;
+function withFrequency(command: string, frequencyHz?: number): string[] {
+  return frequencyHz ? [`${command}${Math.round(frequencyHz / ENTRY_UNIT_HZ)}`] : [];
 }
 
 export function withSteps(command: string, steps: number): string {
@@ -89,10 +87,7 @@ export function withSteps(command: string, steps: number): string {
 }
 
 export function frequencyCommands({ receiveHz, transmitHz }: Partial<FrequencyPair>): string[] {
-  return [
-    ...(receiveHz ? [withFrequency(COMMAND.receiver, receiveHz)] : []),
-    ...(transmitHz ? [withFrequency(COMMAND.transmitter, transmitHz)] : []),
-  ];
+  return [...withFrequency(COMMAND.receiver, receiveHz), ...withFrequency(COMMAND.transmitter, transmitHz)];
 }
 
 export function fillScanCommand(pairs: readonly FrequencyPair[]): string {

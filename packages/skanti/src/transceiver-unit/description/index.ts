@@ -1,5 +1,5 @@
-import type { ActionTable, Description, ReadingTable, SettingTable } from '@rigport/core';
-import { ENTRY_UNIT_HZ } from '../common/description/frequencies.js';
+import type { ActionTable, Description, ReadingTable, SettingTable, SettingValues } from '@rigport/core';
+import { ENTRY_UNIT_HZ } from '../../common/description/frequencies.js';
 import {
   RADIO,
   SHARED_ACTIONS,
@@ -8,8 +8,10 @@ import {
   SHARED_VFO_OPERATIONS,
   SIGNED_STEPS,
   SWR_VALUES,
-} from '../common/description/specs.js';
-import { VOICE_MODES } from './codec.js';
+} from '../../common/description/specs.js';
+
+/** The modes that receiver and transmitter can take singly. */
+export const VOICE_MODES = ['USB', 'LSB', 'AM', 'R3E'] as const;
 
 const settings = {
   ...SHARED_SETTINGS,
@@ -47,6 +49,8 @@ const settings = {
   },
   meterUnit: { type: 'string', enum: ['watts', 'amperes'], help: 'What the output meter shows' },
 } as const satisfies SettingTable;
+
+export type SkantiTuSettings = SettingValues<typeof settings>;
 
 const readings = {
   warnings: { help: 'The SWR, tuner and reduced-power warnings that the unit has sent since opening' },

@@ -1,7 +1,7 @@
 import { entryOf } from '@rigport/core';
-import { parseConfiguration, type Configuration } from '../common/protocol/configuration.js';
-import type { Agc, Emission, Filter } from '../common/description/modes.js';
-import type { Power } from '../common/description/specs.js';
+import { parseConfiguration, type Configuration } from '../../common/protocol/configuration.js';
+import type { Agc, Emission, Filter } from '../../common/description/modes.js';
+import type { Power } from '../../common/description/specs.js';
 
 export type Warnings = {
   /** Above 4. */
@@ -61,7 +61,7 @@ export class MessageDecoder {
   }
 }
 
-export interface Question<Answer> {
+export interface Query<Answer> {
   readonly command: string;
   /** `undefined` for a damaged answer. */
   readonly parse: (lines: readonly string[]) => Answer | undefined;
@@ -78,28 +78,15 @@ const EMISSIONS: Readonly<Record<string, Emission>> = {
 };
 
 /** The manual shows one value of most fields. The others are recognised by the words of their commands. */
-const FILTER_WORDS: readonly [RegExp, Filter][] = [
-  [/^W/, 'wide'],
-  [/^I/, 'intermediate'],
-  [/^N/, 'narrow'],
-  [/^[VU]/, 'veryNarrow'],
-];
-const POWER_WORDS: readonly [RegExp, Power][] = [
-  [/^(MAX|FULL)$/, 'full'],
-  [/^FMED/, 'medium-full'],
-  [/^MED(IUM)?$/, 'medium'],
-  [/^MLOW/, 'medium-low'],
-  [/^(MIN|LOW)$/, 'low'],
-];
-const SWITCH_WORDS: readonly [RegExp, boolean][] = [
-  [/^ON/, true],
-  [/^OFF/, false],
-];
-const AGC_WORDS: readonly [RegExp, Agc][] = [
-  [/AGCSLOW/, 'slow'],
-  [/AGCFAST/, 'fast'],
-  [/AGCOFF/, 'off'],
-];
+const FILTER_WORDS = { wide: /^W/, intermediate: /^I/, narrow: /^N/, veryNarrow: /^[VU]/ };
+const POWER_WORDS = {
+  full: /^(MAX|FULL)$/,
+  'medium-full': /^FMED/,
+  medium: /^MED(IUM)?$/,
+  'medium-low': /^MLOW/,
+  low: /^(MIN|LOW)$/,
+};
+const AGC_WORDS = { slow: /AGCSLOW/, fast: /AGCFAST/, off: /AGCOFF/ };
 
 /** The value after `NAME =`, without spaces. */
 function field(lines: readonly string[], name: string): string {
@@ -107,8 +94,8 @@ function field(lines: readonly string[], name: string): string {
   return packed.find((line) => line.startsWith(`${name}=`))?.slice(name.length + 1) ?? '';
 }
 
-function meaningOf<T>(text: string, words: readonly [RegExp, T][]): T | undefined {
-  return words.find(([pattern]) => pattern.test(text))?.[1];
+function meaningOf<Meaning extends string>(text: string, words: Record<Meaning, RegExp>) {
+  return (Object.keys(words) as Meaning[]).find((meaning) => words[meaning].test(text));
 }
 
 function parseKhz(text: string, shape: RegExp): number | undefined {
@@ -140,7 +127,7 @@ function parseSide(lines: readonly string[], frequencyField: string): SideStatus
   return { frequencyHz, emission, duplex: operation.startsWith('D') };
 }
 
-export const RECEIVER: Question<ReceiverStatus> = {
+export const RECEIVER: Query<ReceiverStatus> = {
   command: 'Z?',
   parse(lines) {
     const side = parseSide(lines, 'RXFRQ');
@@ -152,12 +139,13 @@ export const RECEIVER: Question<ReceiverStatus> = {
   },
 };
 
-export const TRANSMITTER: Question<TransmitterStatus> = {
+export const TRANSMITTER: Query<TransmitterStatus> = {
   command: 'T?',
   parse(lines) {
     const side = parseSide(lines, 'TXFRQ');
     const power = meaningOf(field(lines, 'POWER'), POWER_WORDS);
-    return side && { ...side, power, on: meaningOf(field(lines, 'STATUS'), SWITCH_WORDS) };
+    const state = meaningOf(field(lines, 'STATUS'), { on: /^ON/, off: /^OFF/ });
+    return side && { ...side, power, on: state && state === 'on' };
   },
 };
 
@@ -166,24 +154,34 @@ export function earlyTransmitHz(text: string): number | undefined {
   return parseKhz(/TXFRQ=(\d+\.\d)/.exec(text.replaceAll(' ', ''))?.[1] ?? '', /./);
 }
 
-export const BFO: Question<number> = {
+export const BFO: Query<number> = {
   command: 'B?',
   parse: (lines) => parseKhz(field(lines, 'BFOFRQ') || field(lines, 'BF0FRQ'), /^[+-]?\d\.\dKHZ$/),
 };
 
-export const CONFIGURATION: Question<Configuration> = {
+export const CONFIGURATION: Query<Configuration> = {
   command: 'C',
   parse: (lines) => lines.map(parseConfiguration).find(Boolean),
 };
 
-export const VERSION: Question<string> = {
+export const VERSION: Query<string> = {
   command: 'VS',
   parse: (lines) => /\*VERSION (\d{6}-\d+\.\d)/.exec(lines.join('\n'))?.[1],
 };
 
-export const MENU: Question<readonly string[]> = {
+export const MENU: Query<readonly string[]> = {
   command: 'HL',
   parse: (lines) => (lines.length > 0 ? lines : undefined),
+};
+
+export type SkantiTuReadings = {
+  warnings: Warnings;
+  receiverStatus: ReceiverStatus;
+  transmitterStatus: TransmitterStatus;
+  bfo: number;
+  configuration: Configuration;
+  version: string;
+  menu: readonly string[];
 };
 
 export function selfCheckErrors(lines: readonly string[]): number[] {

@@ -1,14 +1,15 @@
 import {
+  BaseSession,
   ignore,
-  RequestQueue,
+  isRigportError,
   RigportError,
-  type Clock,
-  type StatusReporter,
-  type Transport,
+  StatusReporter,
+  type Description,
 } from '@rigport/core';
-import { CHOICES } from './codec.js';
-import type { Question } from './messages.js';
-import { Terminal, type ExchangeOptions } from './terminal.js';
+import { description } from '../description/index.js';
+import { CHOICES } from '../protocol/commands.js';
+import type { Query, Warnings } from '../protocol/messages.js';
+import type { ExchangeOptions, TuPort } from '../port.js';
 
 const MAX_ATTEMPTS = 3;
 /** For tuning and for one test of the self-check. The manual names no time. */
@@ -20,51 +21,57 @@ interface CommandOptions<Result> extends ExchangeOptions {
   /** It must not run twice, so it is sent again only if the unit says that it did not understand. */
   readonly once?: boolean;
   /** Its answer shows that it ran, even if no prompt follows. */
-  readonly isQuestion?: boolean;
-  readonly parse: Question<Result>['parse'];
+  readonly isQuery?: boolean;
+  readonly parse: Query<Result>['parse'];
 }
+
+interface SessionEvents {
+  /** The transmitter has been switched off to end a transmission. */
+  switchedOff: [];
+}
+
+export const WARNING_TEXTS: Record<keyof Warnings, string> = {
+  swrHigh: 'the SWR is above 4',
+  powerReduced: 'the power has been reduced to protect the amplifier',
+  tunerFailed: 'the antenna tuner does not respond',
+};
 
 const noAnswer = () =>
   new RigportError('timeout', 'the transceiver unit does not answer; check its power and the cable');
 const asLines = (lines: readonly string[]) => lines;
 
 /** Commands to the transceiver unit, one at a time: repeating them, getting back in step, and ending transmissions. */
-export class TuSession {
-  readonly terminal: Terminal;
+export class TuSession extends BaseSession<TuPort, SessionEvents> {
+  description: Description = description;
+  warnings: Warnings = { swrHigh: false, powerReduced: false, tunerFailed: false };
   /** Something has gone amiss, after which the unit may hold anything. Whoever reads it back clears this. */
   inDoubt = false;
   /** The unit has been seen to echo, which reveals a character that was lost or doubled on its way there. */
   echoes = false;
 
-  private readonly operations: RequestQueue;
-  /** Aborted by every stop, so that no earlier transmission outlives one. */
-  private jobs = new AbortController();
   private inStep = false;
   private cutOffDue = false;
   private closing?: Promise<void>;
 
-  /** @param switchedOff is told when the transmitter has been switched off to end a transmission */
-  constructor(
-    private readonly transport: Transport,
-    clock: Clock,
-    private readonly status: StatusReporter,
-    private readonly switchedOff: () => void,
-  ) {
-    this.terminal = new Terminal(transport, clock);
-    this.terminal.on('noise', () => (this.inDoubt = true));
-    this.operations = new RequestQueue(clock);
-    transport.on('close', (error) => error && void this.end(error));
+  constructor(port: TuPort) {
+    super(port, new StatusReporter(), 'the transceiver unit');
+    port.on('noise', () => (this.inDoubt = true));
+    port.on('warning', (warning) => {
+      this.warnings = { ...this.warnings, ...warning };
+      for (const [name, text] of Object.entries(WARNING_TEXTS))
+        if (warning[name as keyof Warnings]) port.log('warn', text);
+    });
   }
 
   /** Gives a task the line to itself. `command`, `commandOnce` and `ask` are for use within one. */
   run<Result>(task: () => Promise<Result>): Promise<Result> {
-    return this.operations.run(task);
+    return this.queue.run(task);
   }
 
   /** As `run`, for a task that leads to a transmission. A stop aborts its signal. */
   runUnlessStopped<Result>(task: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
-    const { signal } = this.jobs;
-    return this.operations.run(() => task(signal), { signal });
+    const signal = this.untilStopped;
+    return this.queue.run(() => task(signal), { signal });
   }
 
   /** Commands that do no harm if they run twice. */
@@ -76,8 +83,8 @@ export class TuSession {
     await this.step(command, { parse: asLines, once: true, patienceMs: SLOW_COMMAND_MS });
   }
 
-  ask<Answer>({ command, parse }: Question<Answer>, watch?: ExchangeOptions['watch']): Promise<Answer> {
-    return this.step(command, { parse, isQuestion: true, watch });
+  ask<Answer>({ command, parse }: Query<Answer>, watch?: ExchangeOptions['watch']): Promise<Answer> {
+    return this.step(command, { parse, isQuery: true, watch });
   }
 
   /** Runs a command that transmits until its prompt, and returns its lines. */
@@ -92,8 +99,7 @@ export class TuSession {
         this.status.report({ transmitting: false });
         return lines;
       } catch (error) {
-        if (error instanceof RigportError && error.code === 'rejected')
-          this.status.report({ transmitting: false });
+        if (isRigportError(error, 'rejected')) this.status.report({ transmitting: false });
         else if (!this.status.closed) await this.switchOff();
         throw error;
       }
@@ -105,14 +111,14 @@ export class TuSession {
     this.abortJobs();
     if (!this.status.state.transmitting) return;
     const unlessDone = async () => (this.status.state.transmitting ? this.switchOff() : undefined);
-    await this.operations.run(unlessDone, { priority: 'urgent' });
+    await this.queue.run(unlessDone, { priority: 'urgent' });
   }
 
   /** Switches the transmitter off after the exchange that is under way, even in the middle of a task. */
   cutOff(): Promise<void> {
     this.abortJobs();
     this.cutOffDue = true;
-    return this.operations.run(() => this.cutOffIfDue(), { priority: 'urgent' });
+    return this.queue.run(() => this.cutOffIfDue(), { priority: 'urgent' });
   }
 
   close(): Promise<void> {
@@ -122,9 +128,8 @@ export class TuSession {
   }
 
   private abortJobs(): void {
-    this.jobs.abort(new RigportError('cancelled', 'the transmission was stopped'));
-    this.jobs = new AbortController();
-    this.terminal.wake();
+    this.cancelKeyUps(new RigportError('cancelled', 'the transmission was stopped'));
+    this.port.wake();
   }
 
   private async cutOffIfDue(): Promise<void> {
@@ -142,11 +147,11 @@ export class TuSession {
       await this.getInStep();
       this.inStep = false;
       const patienceMs = options.patienceMs ?? (attempt > 1 ? SLOW_COMMAND_MS : undefined);
-      const { verdict, lines, echoed } = await this.terminal.exchange(command, { ...options, patienceMs });
+      const { verdict, lines, echoed } = await this.port.exchange(command, { ...options, patienceMs });
       const isLast = attempt === MAX_ATTEMPTS;
       // A unit that three times gives no true echo is taken to have stopped echoing.
       this.echoes = echoed === true || (this.echoes && !isLast);
-      const hasRun = options.isQuestion
+      const hasRun = options.isQuery
         ? verdict === 'done' || verdict === 'unanswered'
         : verdict === 'done' && (echoed === true || !this.echoes);
       const result = hasRun ? options.parse(lines) : undefined;
@@ -161,21 +166,21 @@ export class TuSession {
         const reason = verdict === 'illegal' ? 'illegal in its present state' : 'a syntax error';
         throw new RigportError('rejected', `the transceiver unit calls ${command} ${reason}`);
       }
-      if (verdict === 'unsent' && isLast) await this.giveUp();
+      if (verdict === 'unsent' && isLast) await this.giveUp(noAnswer());
       if (verdict === 'syntax-error' || verdict === 'unsent') continue;
       if (options.once) {
         throw new RigportError('timeout', `the unit did not confirm ${command}, which is not sent twice`);
       }
       if (!isLast) continue;
-      if (verdict === 'unanswered' && lines.length === 0) await this.giveUp();
+      if (verdict === 'unanswered' && lines.length === 0) await this.giveUp(noAnswer());
       throw new RigportError('protocol', `the answer to ${command} makes no sense: ${lines.join(' | ')}`);
     }
   }
 
   private async getInStep(patienceMs?: number): Promise<void> {
     for (let attempt = 1; !this.inStep; attempt++) {
-      if (attempt > MAX_ATTEMPTS) await this.giveUp();
-      this.inStep = await this.terminal.synchronise(attempt === 1 ? patienceMs : undefined);
+      if (attempt > MAX_ATTEMPTS) await this.giveUp(noAnswer());
+      this.inStep = await this.port.synchronise(attempt === 1 ? patienceMs : undefined);
     }
   }
 
@@ -183,26 +188,12 @@ export class TuSession {
   private async switchOff(): Promise<void> {
     const command = CHOICES.transmitter.false;
     // First blind, since the unit may listen long before it answers. After half a command this is a syntax error.
-    await this.terminal.send(command);
+    await this.port.send(command);
     this.inStep = false;
     await this.getInStep(JOB_LIMIT_MS);
     await this.execute(command, { parse: asLines });
     this.cutOffDue = false;
     this.status.report({ transmitting: false });
-    this.switchedOff();
-  }
-
-  private async giveUp(): Promise<never> {
-    const error = noAnswer();
-    await this.end(error);
-    throw error;
-  }
-
-  async end(error?: RigportError): Promise<void> {
-    const reason = error ?? new RigportError('port', 'the transceiver unit is closed');
-    this.status.reportClosed(error);
-    this.terminal.close(reason);
-    this.operations.close(reason);
-    await this.transport.close();
+    this.emit('switchedOff');
   }
 }

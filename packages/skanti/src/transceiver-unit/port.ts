@@ -1,20 +1,10 @@
-import {
-  characterMs,
-  EventEmitter,
-  ignore,
-  isRigportError,
-  Replies,
-  type RigportError,
-  sleep,
-  type Clock,
-  type Transport,
-} from '@rigport/core';
-import { description } from './description.js';
-import { MessageDecoder, SPOILER, type Message, type Warnings } from './messages.js';
+import { BasePort, characterMs, ignore, type PortContext, type Transport } from '@rigport/core';
+import { description } from './description/index.js';
+import { MessageDecoder, SPOILER, type Message, type Warnings } from './protocol/messages.js';
 
 const CHARACTER_MS = characterMs(description.line);
 /** The manual names no times. This is the silence after which an ordinary command counts as unanswered. */
-export const PATIENCE_MS = 1000;
+const PATIENCE_MS = 1000;
 /** After this long, the XON is taken to be lost. */
 const MAX_XOFF_MS = 10_000;
 /** A silence that no answer has within it. */
@@ -37,7 +27,7 @@ export interface ExchangeOptions {
   readonly watch?: (text: string) => void;
 }
 
-interface TerminalEvents {
+interface PortEvents {
   warning: [warning: Partial<Warnings>];
   /** A parity error, or a prompt that no command accounts for, as a unit that restarts may give. */
   noise: [];
@@ -46,27 +36,15 @@ interface TerminalEvents {
 const nothingHeard = () => ({ characters: 0, text: '', damaged: false, messages: [] as Message[] });
 
 /** The transceiver unit's line: commands out under XON and XOFF, and what comes back up to the prompt. */
-export class Terminal extends EventEmitter<TerminalEvents> {
+export class TuPort extends BasePort<PortEvents> {
   private readonly decoder = new MessageDecoder();
-  private readonly arrivals: Replies<void>;
-  private readonly closed = new AbortController();
   private stopped = false;
   private hasRefusedSpoiler = false;
   /** Since the last CR that we sent. */
   private heard = nothingHeard();
 
-  constructor(
-    private readonly transport: Transport,
-    private readonly clock: Clock,
-  ) {
-    super();
-    this.arrivals = new Replies(clock);
-    transport.on('data', (bytes) => {
-      this.heard.characters += bytes.length;
-      if (this.heard.characters <= MAX_ANSWER_CHARACTERS) this.heard.text += String.fromCharCode(...bytes);
-      this.take(this.decoder.decode(bytes));
-      this.arrivals.offer();
-    });
+  constructor(transport: Transport, context: PortContext) {
+    super(transport, context);
     transport.on('garbled', () => {
       this.heard.damaged = true;
       this.emit('noise');
@@ -112,29 +90,25 @@ export class Terminal extends EventEmitter<TerminalEvents> {
    */
   async send(command: string, signal?: AbortSignal): Promise<boolean> {
     for (const character of command) {
-      if (!(await this.write(character, signal))) return false;
-      await sleep(this.clock, CHARACTER_MS, this.closed.signal);
+      if (!(await this.put(character, signal))) return false;
+      await this.pause(CHARACTER_MS);
     }
-    return this.write('\r', signal);
+    return this.put('\r', signal);
   }
 
-  /** Lets whoever listens see that its signal has aborted. */
-  wake(): void {
-    this.arrivals.offer();
+  protected receive(bytes: Uint8Array): void {
+    this.heard.characters += bytes.length;
+    if (this.heard.characters <= MAX_ANSWER_CHARACTERS) this.heard.text += String.fromCharCode(...bytes);
+    this.take(this.decoder.decode(bytes));
   }
 
-  close(error: RigportError): void {
-    this.closed.abort(error);
-    this.arrivals.close(error);
-  }
-
-  private async write(character: string, signal?: AbortSignal): Promise<boolean> {
-    if (this.stopped) await this.until(() => !this.stopped || signal?.aborted === true, MAX_XOFF_MS);
+  private async put(character: string, signal?: AbortSignal): Promise<boolean> {
+    if (this.stopped) await this.hears(MAX_XOFF_MS, () => !this.stopped || signal?.aborted === true);
     signal?.throwIfAborted();
     if (this.stopped) return (this.stopped = false);
     if (character === '\r') this.heard = nothingHeard();
     // A failed write closes the transport, and the session hears of that.
-    this.transport.write(Uint8Array.of(character.charCodeAt(0))).catch(ignore);
+    this.write(character).catch(ignore);
     return true;
   }
 
@@ -144,21 +118,11 @@ export class Terminal extends EventEmitter<TerminalEvents> {
     while (!done() && silentMs < patienceMs && this.heard.characters < MAX_ANSWER_CHARACTERS) {
       signal?.throwIfAborted();
       const waitMs = Math.min(patienceMs, PATIENCE_MS);
-      silentMs = (await this.until(() => true, waitMs)) ? 0 : silentMs + waitMs;
+      silentMs = (await this.hears(waitMs)) ? 0 : silentMs + waitMs;
       if (silentMs > 0) this.take(this.decoder.flush());
       else if (!this.heard.damaged) watch?.(this.heard.text);
     }
     return done();
-  }
-
-  private async until(done: () => boolean, limitMs: number): Promise<boolean> {
-    try {
-      await this.arrivals.expect('answer', limitMs, done);
-      return true;
-    } catch (error) {
-      if (!isRigportError(error, 'timeout') || this.closed.signal.aborted) throw error;
-      return false;
-    }
   }
 
   private has(kind: Message['kind']): boolean {

@@ -1,6 +1,6 @@
 import { Bench } from '@rigport/core/testing';
-import { skantiTu } from '../index.js';
-import { SkantiTuSimulator } from '../simulator/index.js';
+import { skantiTu } from '../../index.js';
+import { SkantiTuSimulator } from '../../simulator/index.js';
 
 export const newBench = (options?) =>
   new Bench(skantiTu, (context) => new SkantiTuSimulator(context, options));

@@ -1,6 +1,6 @@
 import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
-import { skantiTu } from '../index.js';
+import { skantiTu } from '../../index.js';
 import { newBench, openUnit } from './unit.fixture.js';
 
 describe('conformance', () => {

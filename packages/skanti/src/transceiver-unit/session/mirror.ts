@@ -1,18 +1,33 @@
 import {
+  ignore,
   isRigportError,
   RigportError,
+  tolerating,
   type ModeSelection,
   type SettingStore,
   type StatusReporter,
   type Tuning,
 } from '@rigport/core';
-import type { FrequencyPair } from '../common/description/channels.js';
-import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../common/description/frequencies.js';
-import { ALLOWED, defaultAgc, emissionOf, filterOf, selectionOf } from '../common/description/modes.js';
-import { bothModeCommands, frequencyCommands, settingCommand, type UnitSetting } from './codec.js';
-import type { SkantiTuReadings, SkantiTuSettings } from './driver.js';
-import { RECEIVER, TRANSMITTER, type ReceiverStatus, type TransmitterStatus } from './messages.js';
+import type { FrequencyPair } from '../../common/description/channels.js';
+import { ENTRY_UNIT_HZ, FREQUENCY, sidesOf, tuningOf } from '../../common/description/frequencies.js';
+import { ALLOWED, defaultAgc, emissionOf, filterOf, selectionOf } from '../../common/description/modes.js';
+import {
+  bothModeCommands,
+  frequencyCommands,
+  settingCommand,
+  type UnitSetting,
+} from '../protocol/commands.js';
+import type { SkantiTuSettings } from '../description/index.js';
+import {
+  RECEIVER,
+  TRANSMITTER,
+  type ReceiverStatus,
+  type SkantiTuReadings,
+  type TransmitterStatus,
+} from '../protocol/messages.js';
 import type { TuSession } from './session.js';
+
+export type Store = SettingStore<SkantiTuSettings, SkantiTuReadings>;
 
 const RECEIVER_SWITCHES = ['preamp', 'attenuator', 'duplex'] as const;
 const TELEX_SETTINGS = ['telexShiftHz', 'telexFrequency'] as const;
@@ -36,12 +51,19 @@ export class Mirror {
   refusal?: RigportError;
   /** A unit whose answers are worded past recognition can only be told again. */
   canRead = false;
+  /** When the transmitter was last moved by so little that it was not read back. */
+  shiftedAtMs = -Infinity;
+  readonly status: StatusReporter;
+  readonly store: Store;
 
   constructor(
-    private readonly session: TuSession,
-    readonly status: StatusReporter,
-    readonly store: SettingStore<SkantiTuSettings, SkantiTuReadings>,
-  ) {}
+    readonly session: TuSession,
+    createStore: (mirror: Mirror) => Store,
+  ) {
+    this.status = session.status;
+    this.store = createStore(this);
+    session.on('switchedOff', () => this.store.learn('transmitter', false));
+  }
 
   get sides(): Partial<FrequencyPair> {
     const { tuning } = this.status.state;
@@ -57,6 +79,20 @@ export class Mirror {
     const tuning = tuningOf({ receiveHz: receiver.frequencyHz, transmitHz: transmitter.frequencyHz });
     this.show(tuning, receiver, transmitter);
     return tuning;
+  }
+
+  /** A filter is refused when its mode was lost on the way, hence the second try. What is left half done is undone. */
+  async change(commands: readonly string[]): Promise<void> {
+    const send = () => this.session.command(...commands);
+    try {
+      await send().catch((error: unknown) => {
+        if (commands.length === 1 || !isRigportError(error, 'rejected')) throw error;
+        return send();
+      });
+    } catch (error) {
+      await this.verify().catch(ignore);
+      throw error;
+    }
   }
 
   /** Reads the unit back, and restores it if it differs. The receiver, which takes 3 s more, can be left out. */
@@ -161,10 +197,8 @@ export class Mirror {
   /** For settings that a mode may forbid, and that are not worth a failure. */
   private async enterIfTaken(names: readonly UnitSetting[]): Promise<void> {
     for (const name of names) {
-      await this.enter([name]).catch((error: unknown) => {
-        if (!isRigportError(error, 'rejected')) throw error;
-        this.store.learn(name, undefined);
-      });
+      const isTaken = await this.enter([name]).then(() => true, tolerating('rejected'));
+      if (!isTaken) this.store.learn(name, undefined);
     }
   }
 }
