@@ -12,7 +12,7 @@ export class BaseSession<
   protected readonly queue: RequestQueue;
 
   private keyUps = new AbortController();
-  protected readonly closedInOrder: RigportError;
+  private readonly closedInOrder: RigportError;
 
   /** @param name is how messages call the device: "the keyer" */
   constructor(

@@ -15,6 +15,8 @@ import { parseDumpState, type RadioState } from '../protocol/dump-state.js';
 import { Cache } from './cache.js';
 import { Dial } from './dial.js';
 
+const closing = () => new RigportError('port', 'the connection to rigctld is closed');
+
 /** The open radio: what it can do, the order of operations on it, and following its dial and PTT. */
 export class RigctldSession extends BaseSession<RigctldPort> {
   description: RadioDescription;
@@ -90,7 +92,7 @@ export class RigctldSession extends BaseSession<RigctldPort> {
   }
 
   override get untilStopped(): AbortSignal {
-    return this.isClosing ? AbortSignal.abort(this.closedInOrder) : super.untilStopped;
+    return this.isClosing ? AbortSignal.abort(closing()) : super.untilStopped;
   }
 
   overtakeKeyUps(): void {
@@ -100,7 +102,7 @@ export class RigctldSession extends BaseSession<RigctldPort> {
   /** Unkeys, lets the exchange under way finish, and ends the connection. */
   async close(): Promise<void> {
     this.isClosing = true;
-    this.cancelKeyUps(this.closedInOrder);
+    this.cancelKeyUps(closing());
     if (this.status.state.transmitting) await this.release().catch(ignore);
     await this.port.exchanges.run(() => this.end(), { priority: 'urgent' }).catch(() => this.end());
   }
