@@ -2,6 +2,7 @@ import type { ActionResult, AnyActionHandlers } from './actions.js';
 import type { Description } from './description.js';
 import type { RigportError } from './errors.js';
 import type { Listenable } from './events.js';
+import type { Probe } from './questions.js';
 import type { ReadingPurpose } from './settings.js';
 import type { LineSettings, Transport } from '../transport/transport.js';
 import type { Json, Value } from './values.js';
@@ -120,6 +121,8 @@ export interface DeviceState {
   readonly mode?: ModeSelection;
   /** What the device says it is: model, firmware. */
   readonly identity?: string;
+  /** The last few ways in which it has differed from its manual, in words, oldest first. */
+  readonly surprises?: readonly string[];
 }
 
 export interface StatusEvents {
@@ -192,6 +195,8 @@ export interface Device {
   standBy?(options: { readonly mayTransmit: boolean }): Promise<void>;
   /** For a radio that ignores its PTT line while under remote control: hands control back now. */
   release?(): Promise<void>;
+  /** The ways to settle the description's `questions`, by their ids. A dynamic import, as they are seldom wanted. */
+  loadProbes?(): Promise<Readonly<Record<string, Probe>>>;
   /** Unkeys, closes the transport and rejects what is pending. It never rejects, and may be repeated. */
   close(): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import type { ActionTable } from './actions.js';
 import { RigportError } from './errors.js';
 import { unknownName } from './names.js';
+import type { QuestionTable } from './questions.js';
 import type { ReadingTable, SettingTable } from './settings.js';
 import type { LineSettings } from '../transport/transport.js';
 
@@ -86,6 +87,7 @@ export interface Description {
   readonly readings?: ReadingTable;
   readonly actions?: ActionTable;
   readonly hamlib?: HamlibBindings;
+  readonly questions?: QuestionTable;
 }
 
 export function fullName({ manufacturer, name }: Description): string {

@@ -3,9 +3,11 @@ import { systemClock, type Clock, type Timer } from '../contract/clock.js';
 import { ignore } from '../kit/deferred.js';
 import { lineSettings, type Description } from '../contract/description.js';
 import type { Plugin } from '../contract/plugin.js';
+import type { Json } from '../contract/values.js';
 import type { LineSettings, Transport } from '../transport/transport.js';
 import { Air, namedAir } from './air.js';
 import { SimulatedLine } from './line.js';
+import type { Mischief } from './mischief.js';
 import type { Simulator, SimulatorFactory } from './simulator.js';
 
 const MAX_VIOLATIONS = 100;
@@ -15,6 +17,9 @@ export interface SimulationOptions {
   readonly baudRate?: number;
   /** By default the simulator has an air of its own. */
   readonly air?: Air;
+  readonly mischief?: Mischief;
+  /** The simulator's own options. */
+  readonly unit?: Readonly<Record<string, Json>>;
 }
 
 /** A clock whose timers can all be ended at once. */
@@ -59,16 +64,22 @@ export class Simulation<Made extends Simulator = Simulator> {
   private readonly timers: TimerScope;
 
   constructor(description: Description, create: SimulatorFactory<Made>, options: SimulationOptions = {}) {
-    const { clock = systemClock, air = new Air() } = options;
+    const { clock = systemClock, air = new Air(), mischief, unit } = options;
     this.air = air;
     this.timers = new TimerScope(clock);
     this.line = new SimulatedLine(lineSettings(description, options.baudRate), this.timers);
-    this.simulator = this.line.simulator = create({
-      port: this.line.devicePort,
-      clock: this.timers,
-      air,
-      violation: (message) => this.violations.length < MAX_VIOLATIONS && this.violations.push(message),
-    });
+    const port = this.line.devicePort;
+    if (mischief) port.send = mischief.delay(port.send.bind(port), this.timers);
+    this.simulator = this.line.simulator = create(
+      {
+        port,
+        mischief,
+        clock: this.timers,
+        air,
+        violation: (message) => this.violations.length < MAX_VIOLATIONS && this.violations.push(message),
+      },
+      unit,
+    );
   }
 
   /** Makes a socket or a pseudo-terminal the host's end of the line, until it closes. */

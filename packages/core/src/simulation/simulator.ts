@@ -1,7 +1,8 @@
 import type { Clock } from '../contract/clock.js';
 import type { ControlLines } from '../transport/transport.js';
-import type { Value } from '../contract/values.js';
+import type { Json, Value } from '../contract/values.js';
 import type { Air } from './air.js';
+import type { Mischief } from './mischief.js';
 
 /** The device's end of a simulated line. */
 export interface DevicePort {
@@ -21,6 +22,8 @@ export interface SimulatorContext {
   readonly air: Air;
   /** Records that the host did something that the manual forbids. Tests expect none. */
   readonly violation: (message: string) => void;
+  /** This unit's quirks, if it has any. */
+  readonly mischief?: Mischief;
 }
 
 /** What someone standing beside the device could see. */
@@ -34,6 +37,8 @@ export interface Observation {
   readonly settings?: Readonly<Record<string, Value>>;
   /** It transmits only because its operator holds the microphone's key. */
   readonly keyedByHand?: boolean;
+  /** How often its host has made it start afresh. */
+  readonly resets?: number;
 }
 
 export interface Simulator {
@@ -46,4 +51,8 @@ export interface Simulator {
   powerCycle(): void;
 }
 
-export type SimulatorFactory<Made extends Simulator = Simulator> = (context: SimulatorContext) => Made;
+/** @param options are those that the answers to the description's `questions` name */
+export type SimulatorFactory<Made extends Simulator = Simulator> = (
+  context: SimulatorContext,
+  options?: Readonly<Record<string, Json>>,
+) => Made;

@@ -2,15 +2,12 @@ import type { Device } from '../contract/capabilities.js';
 import { connect, type ConnectOptions } from '../connect.js';
 import type { Plugin } from '../contract/plugin.js';
 import type { Direction } from '../transport/tap.js';
-import type { Air } from '../simulation/air.js';
 import { ManualClock } from './manual-clock.js';
-import { Simulation } from '../simulation/simulation.js';
+import { Simulation, type SimulationOptions } from '../simulation/simulation.js';
 import type { Simulator, SimulatorFactory } from '../simulation/simulator.js';
 
-export interface BenchOptions {
+export interface BenchOptions extends SimulationOptions {
   readonly clock?: ManualClock;
-  readonly air?: Air;
-  readonly baudRate?: number;
 }
 
 /** A simulation on a manual clock that records its wire: what most driver tests need. */

@@ -14,11 +14,16 @@ import { parseSetting } from '../contract/settings.js';
 import { fitFrequency } from '../kit/tuning.js';
 import { Bench } from './bench.js';
 import { PATIENCE_MS, present, transmitting, withCode, type AnyBench, type Check } from './check.js';
+import { mischiefFailures } from './main-job.js';
 import { MODEM_CHECKS } from './modem-checks.js';
+
+const USUAL_SEEDS = 10;
 
 export interface ConformanceOptions {
   /** False for a device that sends nothing back, such as a switch on a control line. */
   readonly answers?: boolean;
+  /** How many mischievous units to try. By default ten, or none for a plugin without the setting `extraWaitMs`. */
+  readonly seeds?: number;
 }
 
 export interface ConformanceCheck {
@@ -215,10 +220,18 @@ const CHECKS: readonly Check[] = [
   },
 ];
 
+function mischiefCheck(seeds: number): Check {
+  return {
+    name: `does its main job on ${seeds} mischievous units, none of which is reset or dropped`,
+    run: async (_bench, plugin) => assert.deepEqual(await mischiefFailures(plugin, seeds), []),
+  };
+}
+
 /** What every plugin must pass, for any test runner: `for (const { name, run } of conformance(plugin)) test(name, run)`. */
-export function conformance(plugin: Plugin, { answers = true }: ConformanceOptions = {}): ConformanceCheck[] {
+export function conformance(plugin: Plugin, options: ConformanceOptions = {}): ConformanceCheck[] {
+  const { answers = true, seeds = plugin.description.settings?.extraWaitMs ? USUAL_SEEDS : 0 } = options;
   const capabilities = capabilitiesOf(plugin.description);
-  return [...CHECKS, ...MODEM_CHECKS]
+  return [...CHECKS, ...MODEM_CHECKS, ...(seeds > 0 ? [mischiefCheck(seeds)] : [])]
     .filter(
       ({ needs, needsAnswers }) => (!needs || capabilities.includes(needs)) && (answers || !needsAnswers),
     )
