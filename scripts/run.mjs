@@ -15,6 +15,7 @@ const TASKS = {
   interop: [...BUILD, `${VITEST} --project interop`],
   install: [...BUILD, `${VITEST} --project install`],
   model: [`RIGPORT_RUNS=10000 ${VITEST} --project unit --reporter verbose model/promises`],
+  mischief: [`RIGPORT_SEEDS=1000 ${VITEST} --project unit --reporter verbose conformance -t mischievous`],
   docs: [...BUILD, `${VITEST} --project process generated --update`],
   bench: [...BUILD, 'node bench/run.mjs'],
   soak: [...BUILD, 'node bench/soak.mjs'],

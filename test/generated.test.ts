@@ -29,6 +29,13 @@ function section(title, head, rows) {
     : '';
 }
 
+function answerInWords({ meaning, settings = {} }) {
+  const assignments = Object.entries(settings).map(([name, value]) => code(`${name}=${value}`));
+  return (
+    meaning.replace(/[\\`*_<]/g, '\\$&') + (assignments.length > 0 ? ` (set ${assignments.join(', ')})` : '')
+  );
+}
+
 function reference(description) {
   const { model, settings = {}, readings = {}, actions = {}, hamlib = {}, baudRates } = description;
   const bound = {
@@ -85,6 +92,17 @@ function reference(description) {
         operationsFor(key),
         marks(spec),
         prose(spec.help),
+      ]),
+    ),
+    section(
+      'Open questions',
+      ['Id', 'Manual', 'Question', 'Answers', '`rigport verify`'],
+      Object.entries(description.questions ?? {}).map(([id, { section, question, answers, needs, how }]) => [
+        code(id),
+        section,
+        prose(question),
+        Object.values(answers).map(answerInWords).join('; '),
+        `${needs.length === 0 ? "Can't tell. " : needs.includes('transmit') ? 'Needs `--transmit`. ' : ''}${prose(how)}`,
       ]),
     ),
   ].join('\n');

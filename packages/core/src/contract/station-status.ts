@@ -9,6 +9,8 @@ export interface DeviceStatus {
   readonly identity: string | null;
   /** It stays after the device has recovered. */
   readonly lastError: string | null;
+  /** The last few ways in which it has differed from its manual. */
+  readonly surprises: readonly string[];
 }
 
 /** What `\get_status` answers, and the panel shows. */

@@ -7,7 +7,7 @@ export function Health({ rig: { state } }: { rig: Rig }) {
     <section class="card health" aria-label="Health">
       <h2>Devices</h2>
       <ul class="facts">
-        {state.devices.map(({ role, title, path, online, identity, lastError }) => (
+        {state.devices.map(({ role, title, path, online, identity, lastError, surprises }) => (
           <li key={role}>
             <span class={`lamp ${online ? 'good' : 'bad'}`} />
             <span>
@@ -20,6 +20,11 @@ export function Health({ rig: { state } }: { rig: Rig }) {
                   {online ? `Last error: ${lastError}` : lastError}
                 </small>
               )}
+              {surprises.map((surprise) => (
+                <small class="line" key={surprise}>
+                  Surprise: {surprise}
+                </small>
+              ))}
             </span>
           </li>
         ))}

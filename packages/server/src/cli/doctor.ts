@@ -83,9 +83,12 @@ function advice(
 }
 
 function findings({ description, status }: Device): string[] {
-  const { identity, tuning, mode } = status.state;
+  const { identity, tuning, mode, surprises = [] } = status.state;
   const facts = [identity, tuning && `${tuning.receiveHz} Hz`, mode?.name].filter(Boolean).join(', ');
-  return [`It answers: ${fullName(description)}${facts && ` (${facts})`}.`];
+  return [
+    `It answers: ${fullName(description)}${facts && ` (${facts})`}.`,
+    ...surprises.map((surprise) => `Surprise: ${surprise}`),
+  ];
 }
 
 /** Opens the device with no settings but those of its port. Opening never transmits. */
@@ -98,7 +101,9 @@ async function examine(
   const { plugin, baudRate, path } = config;
   const line = lineSettings(plugin.description, baudRate);
   const forPort = controlLineSettings(plugin.description);
-  const settings = Object.entries(config.settings ?? {}).filter(([name]) => Object.hasOwn(forPort, name));
+  const settings = Object.entries(config.settings ?? {}).filter(
+    ([name]) => name === 'extraWaitMs' || Object.hasOwn(forPort, name),
+  );
   const evidence = new Evidence();
   const onWire: WireListener = (...wire) =>
     [evidence.listener, config.onWire].forEach((listener) => listener?.(...wire));

@@ -88,7 +88,18 @@ const FILE_FLAGS = {
 
 export const DOCTOR_FLAGS = { ...DEVICE_FLAGS, ...FILE_FLAGS } as const;
 
+const { unlock: _never, ...HARMLESS_DEVICE_FLAGS } = DEVICE_FLAGS;
+
+export const VERIFY_FLAGS = {
+  ...HARMLESS_DEVICE_FLAGS,
+  transmit: { type: 'boolean', describe: 'Also run the tests that transmit, into a dummy load' },
+  batch: { type: 'boolean', describe: 'Ask nothing, and settle only what the wire shows' },
+  json: { type: 'boolean', describe: 'Print the result as one JSON object' },
+  report: { ...word, describe: 'The file to write', defaultDescription: 'rigport-MODEL-TIME.json' },
+} as const satisfies Record<string, Options>;
+
 export const SIM_FLAGS = {
+  like: { ...word, describe: 'Behave like the unit in this file from "rigport verify"' },
   port: { ...portFlag('--port', 'TCP port for the simulated serial line'), alias: 't' },
   'listen-addr': LISTEN_FLAGS['listen-addr'],
   'serial-speed': DEVICE_FLAGS['serial-speed'],

@@ -2,7 +2,7 @@ import { RigportError, toRigportError } from '@rigport/core';
 import yargs, { type Options } from 'yargs';
 import { BUILT_IN_MODELS, EXAMPLES, findPlugin } from '../plugins.js';
 import { VERSION } from '../version.js';
-import { DOCTOR_FLAGS, LISTEN_FLAGS, LOG_FLAGS, SERVE_FLAGS, SIM_FLAGS } from './flags.js';
+import { DOCTOR_FLAGS, LISTEN_FLAGS, LOG_FLAGS, SERVE_FLAGS, SIM_FLAGS, VERIFY_FLAGS } from './flags.js';
 import { INAPPLICABLE_FLAGS } from './inapplicable-flags.js';
 import { printable } from './log.js';
 import { serve } from './serve.js';
@@ -43,6 +43,12 @@ function commandLine(words: readonly string[]) {
         (command) =>
           command.options({ ...DOCTOR_FLAGS, ...LOG_FLAGS }).positional('file', { type: 'string' }),
         async (flags) => (await import('./doctor.js')).doctor(flags, flags.file),
+      )
+      .command(
+        'verify',
+        "Find out what a device's manual leaves open, and which settings suit the unit",
+        { ...VERIFY_FLAGS, ...LOG_FLAGS },
+        async (flags) => (await import('./verify/index.js')).verifyDevice(flags),
       )
       .command('ports', 'List the serial ports', {}, async () => (await import('./ports.js')).ports())
       .command(

@@ -16,25 +16,31 @@ import { stderrLog, wireTrace } from './log.js';
 const MAX_TRACE_BYTES = 100 * 1024 * 1024;
 const ROLES = ['radio', 'modem'] as const;
 
+type Sink = (line: string) => unknown;
 type Recorder = (entry: DistributiveOmit<TraceEntry, 'ms'>) => void;
 type DistributiveOmit<T, Key extends PropertyKey> = T extends unknown ? Omit<T, Key> : never;
 
 /** Writes each line at once, so that a trace is whole up to the moment of a crash. */
-function openTrace(filePath: string, devices: TraceHeader['devices'], log: Log): Recorder {
-  let descriptor: number;
+function traceFile(filePath: string): Sink {
   try {
-    descriptor = openSync(filePath, 'w');
+    const descriptor = openSync(filePath, 'w');
+    return (line) => writeSync(descriptor, line);
   } catch (cause) {
     throw new RigportError(
       'invalid-config',
       `cannot write the trace ${filePath}: ${systemCode(cause) ?? ''}; choose another path`,
     );
   }
+}
+
+function openTrace(sink: Sink, devices: TraceHeader['devices'], log: Log): Recorder {
   let writtenBytes = 0;
   const write = (line: TraceHeader | TraceEntry) => {
     if (writtenBytes >= MAX_TRACE_BYTES) return;
     try {
-      writtenBytes += writeSync(descriptor, `${JSON.stringify(line)}\n`);
+      const text = `${JSON.stringify(line)}\n`;
+      sink(text);
+      writtenBytes += Buffer.byteLength(text);
     } catch {
       writtenBytes = MAX_TRACE_BYTES;
     }
@@ -50,6 +56,7 @@ function openTrace(filePath: string, devices: TraceHeader['devices'], log: Log):
 export function withRecording<Config extends StationConfig>(
   configs: readonly Config[],
   flags: LogFlags & { readonly trace?: string },
+  sink = flags.trace === undefined ? undefined : traceFile(flags.trace),
 ): { log: Log; stations: Config[] } {
   const toStderr = stderrLog(flags);
   const devices = configs.flatMap((station) =>
@@ -60,8 +67,7 @@ export function withRecording<Config extends StationConfig>(
         : [];
     }),
   );
-  const record =
-    flags.trace === undefined ? undefined : openTrace(flags.trace, Object.fromEntries(devices), toStderr);
+  const record = sink && openTrace(sink, Object.fromEntries(devices), toStderr);
 
   const listener = (device: string): WireListener | undefined => {
     const show = wireTrace(toStderr, flags, device);

@@ -57,6 +57,7 @@ export class Slot extends EventEmitter<SlotEvents> {
   /** Those of opening, which are said once and not at every attempt. */
   private readonly warnings = new Set<string>();
   private lastDescription: Description;
+  private lastSurprises: readonly string[] = [];
   /** Unset while the device is open, and during the first attempt, behind which commands wait. */
   private away?: { readonly error: RigportError; readonly sinceMs: number };
   private transport?: Transport;
@@ -83,6 +84,11 @@ export class Slot extends EventEmitter<SlotEvents> {
 
   get description(): Description {
     return this.device?.description ?? this.lastDescription;
+  }
+
+  /** Those of a device that is away stay, since they may explain it. */
+  get surprises(): readonly string[] {
+    return this.device?.status.state.surprises ?? this.lastSurprises;
   }
 
   /** Resolves when the first attempt to open has ended, either way. */
@@ -186,6 +192,7 @@ export class Slot extends EventEmitter<SlotEvents> {
     const isNews = error.message !== this.away?.error.message;
     const { device } = this;
     this.lastDescription = this.description;
+    this.lastSurprises = this.surprises;
     this.device = undefined;
     this.away = { error, sinceMs: this.away?.sinceMs ?? clock.nowMs() };
     if (device) this.emit('gone', device, this.closed ? undefined : error);

@@ -15,7 +15,10 @@ interface Parts {
   readonly traffic: Traffic;
 }
 
-function deviceStatus({ role, description, device, lastError }: Slot, path: unknown): DeviceStatus {
+function deviceStatus(
+  { role, description, device, lastError, surprises }: Slot,
+  path: unknown,
+): DeviceStatus {
   return {
     role,
     model: description.model,
@@ -23,6 +26,7 @@ function deviceStatus({ role, description, device, lastError }: Slot, path: unkn
     online: device !== undefined,
     identity: device?.status.state.identity ?? null,
     lastError: lastError?.message ?? null,
+    surprises,
   };
 }
 
