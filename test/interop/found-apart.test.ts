@@ -22,14 +22,15 @@ describe.each(Object.keys(UNITS))('on %s, found with receiver and transmitter ap
     expect(violations).toEqual([]);
   });
 
-  test('fldigi transmits on the frequency that it shows, or not at all', async () => {
+  test('fldigi transmits on the frequency that it shows', async () => {
     const { port, daemon, keyed, keyUps, violations } = await stationFoundApart(unit);
     const fldigi = await startFldigi(viaRigctld(port));
     const shownHz = async () => Number(await fldigi('main.get_frequency'));
     const tune = async () => {
       await fldigi('main.tune');
+      await expect.poll(keyed).toBe(true);
       // fldigi misses a stop that comes while it is still starting its tone.
-      await sleep(5000);
+      await sleep(1500);
       await fldigi('main.rx');
       await expect.poll(keyed).toBe(false);
     };
@@ -37,18 +38,14 @@ describe.each(Object.keys(UNITS))('on %s, found with receiver and transmitter ap
     await sleep(1500);
 
     // Software 80 can't be asked, so there fldigi has no frequency to show until one is set.
-    if (unit !== 'software 80') {
-      await expect.poll(shownHz).toBe(FOUND.receiveHz);
+    const foundHz = unit === 'software 80' ? [] : [FOUND.receiveHz];
+    for (const frequencyHz of [...foundHz, DIAL_HZ]) {
+      if (frequencyHz === DIAL_HZ) await fldigi('main.set_frequency', DIAL_HZ);
+      await expect.poll(shownHz).toBe(frequencyHz);
       await tune();
-      expect(daemon.stderr).toContain(`found with its transmitter on ${FOUND.transmitHz} Hz`);
-      expect(keyUps).toEqual([]);
+      expect(await shownHz()).toBe(frequencyHz);
     }
-
-    await fldigi('main.set_frequency', DIAL_HZ);
-    await expect.poll(() => daemon.stderr).toContain(`: F ${DIAL_HZ}`);
-    await tune();
-    expect(await shownHz()).toBe(DIAL_HZ);
-    expect(keyUps).toMatchObject([{ transmitHz: DIAL_HZ }]);
+    expect(keyUps.map(({ transmitHz }) => transmitHz)).toEqual([...foundHz, DIAL_HZ]);
     expect(violations).toEqual([]);
   });
 });

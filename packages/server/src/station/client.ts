@@ -49,6 +49,10 @@ export class Client {
     return this.parts.guard.releases - this.stops;
   }
 
+  get showsOnlyReceiver(): boolean {
+    return this.hasRead.has('dial') && !this.hasRead.has('transmitter');
+  }
+
   requireWritable(): void {
     if (this.readOnly) throw new RigportError('locked', 'this port is read-only');
   }
@@ -69,18 +73,11 @@ export class Client {
     this.hasRead.add('transmitter');
   }
 
-  /** Why this client would expect other values on the air than a key-up would have, if it would. */
-  misunderstanding(): RigportError | undefined {
-    const { slots, dial } = this.parts;
-    const failure = slots
+  /** A value of this client's that failed after its reply, of which it has not heard and which nobody has set since. */
+  takeUntoldFailure(): RigportError | undefined {
+    return this.parts.slots
       .flatMap(({ writes }) => writes.standingFailures)
-      .find((standing) => this.untold.delete(standing));
-    if (failure) return new RigportError(failure.code, `key-up cancelled: ${failure.message}`);
-    if (!dial.splitAsFound || !this.hasRead.has('dial') || this.hasRead.has('transmitter')) return undefined;
-    return new RigportError(
-      'rejected',
-      `not transmitting: the radio receives on ${dial.frequencyHz('A')} Hz, but was found with its transmitter on ${dial.frequencyHz('B')} Hz. Set a frequency, or switch split on or off`,
-    );
+      .find((failure) => this.untold.delete(failure));
   }
 
   /**

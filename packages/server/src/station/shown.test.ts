@@ -41,14 +41,15 @@ describe('a radio without a split switch, found with its two frequencies apart',
       expect(observe()).toMatchObject({ transmitting: true, transmitHz: 2_182_000 });
     });
 
-    test('a client that shows only the receive frequency may not key, and is told why', async () => {
-      const { peer, observe, clock } = await foundApart(unit);
+    test('a client that shows only the receive frequency keys there', async () => {
+      const { peer, observe, log } = await foundApart(unit);
       // As Hamlib opens a rig for fldigi.
       await peer.script('f', 'V VFOB', 'f', 'V VFOA', 's');
-      expect(await peer.script('f', 'T 1')).toBe('5505000\nRPRT -9\n');
-      expect(await peer.ask('\\get_error')).toMatch(/receives on 5505000 Hz.*transmitter on 2182000 Hz/);
-      await clock.advance(5000);
-      expect(observe().transmitting).toBe(false);
+      expect(await peer.script('f', 'T 1', '\\sync', 's')).toBe(`5505000\n${OK}${OK}0\nVFOA\n`);
+      expect(observe()).toMatchObject({ transmitting: true, transmitHz: 5_505_000 });
+      expect(log).toContainEqual(
+        expect.stringMatching(/^warn .*found on 2182000 Hz; moving it to 5505000 Hz/),
+      );
     });
 
     test.each(['S 1 VFOB', 'I 2182000'])('after %s the split is meant, and stays', async (line) => {

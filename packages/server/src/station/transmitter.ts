@@ -133,7 +133,7 @@ export class Transmitter {
     radio?.requireNotAway();
     slot.requireNotAway();
     slot.writes.requireRoom();
-    this.requireNotMisled(client);
+    this.meetExpectation(client);
     this.requirePermitted(dial.tuning);
     return guard.transmit(client, what, (signal) => {
       const verdict = work(signal);
@@ -146,12 +146,23 @@ export class Transmitter {
     });
   }
 
-  /** Logged too, since few programs show why a key-up failed. */
-  private requireNotMisled(client: Client): void {
-    const objection = client.misunderstanding();
-    if (!objection) return;
-    this.parts.log('warn', `${client.name}: ${objection.message}`);
-    throw objection;
+  /** Sees to it that a key-up is what this client has reason to expect. It logs, since few programs show why one failed. */
+  private meetExpectation(client: Client): void {
+    const { dial, guard, log } = this.parts;
+    const failure = client.takeUntoldFailure();
+    if (failure) {
+      log('warn', `${client.name} may not key: ${failure.message}`);
+      throw new RigportError(failure.code, `key-up cancelled: ${failure.message}`);
+    }
+    if (!dial.splitAsFound || !client.showsOnlyReceiver || guard.keyed) return;
+    // Refusing would not do: fldigi then stops keying by command.
+    const { receiveHz, transmitHz = 0 } = dial.tuning;
+    this.requirePermitted({ receiveHz });
+    log(
+      'warn',
+      `the transmitter was found on ${transmitHz} Hz; moving it to ${receiveHz} Hz, which ${client.name} shows`,
+    );
+    dial.setSplit(false).catch(ignore);
   }
 
   private enqueue<Result>(
