@@ -60,7 +60,7 @@ describe('a radio without a split switch, found with its two frequencies apart',
 
     test('exchanging the two frequencies does not ask for split', async () => {
       const { peer } = await foundApart(unit);
-      expect(await peer.script('G XCHG', 'F 8291000', 'i')).toBe(`${OK}${OK}8291000\n`);
+      expect(await peer.script('G XCHG', 'F 8291000', 's')).toBe(`${OK}${OK}0\nVFOA\n`);
     });
 
     test.each(['S 0 VFOA', 'F 5505000'])('after %s, a later split does not return to it', async (line) => {
