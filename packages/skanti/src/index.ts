@@ -27,7 +27,7 @@ export const skanti: Plugin<Skanti> = {
   open: (transport, context) => Skanti.open(transport, context),
   async loadSimulator() {
     const { SkantiSimulator } = await import('./simulator/index.js');
-    return (context) => new SkantiSimulator(context);
+    return (context, options) => new SkantiSimulator(context, options);
   },
 };
 
@@ -37,6 +37,6 @@ export const skantiTu: Plugin<SkantiTu> = {
   open: (transport, context) => SkantiTu.open(transport, context),
   async loadSimulator() {
     const { SkantiTuSimulator } = await import('./simulator/index.js');
-    return (context) => new SkantiTuSimulator(context);
+    return (context, options) => new SkantiTuSimulator(context, options);
   },
 };

@@ -7,6 +7,15 @@ export interface KeyboardOptions {
   readonly keyInMidEntry?: 'discards' | 'neglected';
   /** A marine set may be limited to bands. It acknowledges an entry outside them, and ignores it. */
   readonly transmitBandsHz?: readonly (readonly [low: number, high: number])[];
+  /** Whether TX straight after RX begins a new entry, so that `:;` sets the transmitter alone. */
+  readonly entersOneSideOnly?: boolean;
+  readonly tuningKeysMoveBoth?: boolean;
+  /** Whether the receiver's tens of hertz outlast a new entry. */
+  readonly entryKeepsFineSteps?: boolean;
+  /** Whether SEND ALARM only makes the tones, and leaves the keying to KEY. */
+  readonly alarmNeedsKey?: boolean;
+  /** The codes of entries that this unit takes and does not carry out. */
+  readonly neglectedEntries?: string;
 }
 
 interface Effects {
@@ -158,7 +167,9 @@ export class Keyboard {
     this.volume = clamp(this.volume + step('PQ'), 99);
     this.dimmer = clamp(this.dimmer + step('hi'), 5);
     radio.sensitivity += step('NO');
-    radio.tuneReceiver(radio.receiveHz + step('=>') * (STEPS_HZ[this.tuneRate] ?? 0));
+    const stepHz = step('=>') * (STEPS_HZ[this.tuneRate] ?? 0);
+    radio.tuneReceiver(radio.receiveHz + stepHz);
+    if (this.options.tuningKeysMoveBoth) radio.tuneTransmitter(radio.transmitHz + stepHz);
     if (step('@A') === 0) return;
     radio.setBfo(radio.bfoHz + 100 * step('@A'));
     this.effects.say(bfoDigits(radio.bfoHz));
@@ -168,7 +179,7 @@ export class Keyboard {
     const { radio } = this;
     if (key === '?') this.tuneRate = (this.tuneRate + 1) % STEPS_HZ.length;
     if (key === 'e') this.scanning = !this.scanning;
-    if (key === 'a' || key === 'c') radio.alarm = key === 'a' ? 'test' : 'send';
+    if (key === 'a' || key === 'c') radio.alarm = key === 'a' || this.options.alarmNeedsKey ? 'test' : 'send';
     if (key === 'b') radio.alarm = undefined;
     if (key === '_' || key === '`') {
       radio.receiveHz = radio.transmitHz = key === '_' ? 2_182_000 : 500_000;
@@ -178,6 +189,7 @@ export class Keyboard {
 
   private finishEntry(command: string, parameter: string): boolean {
     const { radio } = this;
+    if (this.options.neglectedEntries?.includes(command)) return true;
     if (command === ':' || command === ';') return this.enterFrequency(command + parameter);
     if (command === '$') {
       return /;\d+$/.test(parameter) && radio.fillScanBuffer(parameter.matchAll(/:(\d+);(\d+)/g));
@@ -205,7 +217,8 @@ export class Keyboard {
     );
     if (keys.includes(';') && inBand === false) return true;
     if (keys.includes(';') && !radio.tuneTransmitter(frequencyHz)) return false;
-    return !keys.includes(':') || radio.tuneReceiver(frequencyHz);
+    if (!keys.includes(':') || (keys.includes(';') && this.options.entersOneSideOnly)) return true;
+    return radio.tuneReceiver(frequencyHz + (this.options.entryKeepsFineSteps ? radio.receiveHz % 100 : 0));
   }
 
   private enterNumber(command: string, value: number): boolean {

@@ -11,6 +11,8 @@ const MAX_UNSENT = 256;
 export interface RemotePortOptions {
   /** Whether a NAK for its own NAK gets that again, or the ACK that §4.1.1 sends "as default". */
   readonly nakRepeatedAs?: 'nak' | 'ack';
+  /** Whether a command in place of an ACK drops the rest of a response. §4.5.2.2 speaks of the status only. */
+  readonly commandEndsResponse?: boolean;
 }
 
 interface Message {
@@ -53,6 +55,7 @@ export class RemotePort {
   }
 
   answer(verdict: 'ack' | 'nak'): void {
+    if (this.options.commandEndsResponse && this.awaitingAck && !this.status) this.clear();
     this.lastVerdictAtMs = this.context.clock.nowMs();
     this.transmit(verdict === 'ack' ? ACK : NAK);
     this.scheduleMessage();

@@ -3,19 +3,21 @@ import type { Radio } from '../radio.js';
 
 const OUTPUT_BARS = { low: 4, 'medium-low': 7, medium: 10, 'medium-full': 14, full: 20 };
 
-/** The endless status response: the warnings that differ from what was last said, else a strength (§4.5.2). */
-export function* statusCharacters(radio: Radio): Generator<string, never> {
-  const warnings = () => [
+export const warnings = (radio: Radio) => [
     radio.tunerFailed ? 'v' : 'u',
     radio.swrHigh ? 'x' : 'w',
     radio.powerReduced ? 'z' : 'y',
   ];
+
+/** The endless status response: the warnings that differ from what was last said, else a strength (§4.5.2). */
+export function* statusCharacters(radio: Radio, muteWhenKeyed = false): Generator<string, never> {
   let said = ['u', 'w', 'y'];
   for (let isReceiver = true; ; isReceiver = !isReceiver) {
-    const now = warnings();
+    const now = warnings(radio);
     yield* now.filter((warning) => !said.includes(warning));
     said = now;
-    const output = radio.transmitting ? OUTPUT_BARS[radio.power] : 0;
+    const isMute = muteWhenKeyed && radio.keyed && radio.mode.endsWith('SB');
+    const output = radio.transmitting && !isMute ? OUTPUT_BARS[radio.power] : 0;
     yield String.fromCharCode(96 + (isReceiver ? radio.signalStrength : output));
   }
 }

@@ -1,14 +1,16 @@
 import type { Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
+import { Mischief, type Observation, type Simulator, type SimulatorContext } from '@rigport/core/simulation';
 import { Keyboard, type KeyboardOptions } from './keyboard.js';
 import { bfoDigits, Radio, TUNING_MS, type HardwareOptions } from '../radio.js';
 import { RemotePort, type RemotePortOptions } from './remote-port.js';
-import { stateReport, statusCharacters } from './reports.js';
+import { stateReport, statusCharacters, warnings } from './reports.js';
 
 const [SOH, STX, ETX, EOT, DLE, CAN, RESET] = ['\x01', '\x02', '\x03', '\x04', '\x10', '\x18', '!'];
 const RESET_MS = 3000;
 const PRIORITY_MS = 5000;
 const REMOTE_BUFFER_LENGTH = 2;
+/** The commands that tuning and keying do without. */
+const DISPENSABLE = /[$%()*<-AF-IN-R_`d-tw-}]/;
 const SELF_TESTS = ['01', '02', '03'];
 const SELF_TEST_MS = 3000;
 
@@ -19,6 +21,10 @@ export interface SkantiSimulatorOptions extends HardwareOptions, KeyboardOptions
   readonly keyDropsWithPriority?: boolean;
   /** Whether a tuning that is broken off by TX OFF still ends in `>`. */
   readonly reportsBrokenTuning?: boolean;
+  /** Whether a tuning goes on behind TX OFF, so that TX ON brings its carrier back. */
+  readonly tuningOutlastsTxOff?: boolean;
+  /** Whether a sideband transmitter that is keyed by command has no audio, and so no output. */
+  readonly muteWhenKeyed?: boolean;
   /** Whether the power switch loses the old status that §5 restores, as a flat backup battery would. */
   readonly forgetsWithoutPower?: boolean;
   /** Makes it neglect `(`. */
@@ -40,6 +46,8 @@ export class SkantiSimulator implements Simulator {
   pttClosed = false;
 
   private readonly port: RemotePort;
+  private readonly mischief: Mischief;
+  private powerCycles = 0;
   /** Present during an operator's entry or a retune: the remote characters that wait for its end. */
   private heldBack?: string[];
   private timer?: Timer;
@@ -50,10 +58,11 @@ export class SkantiSimulator implements Simulator {
     private readonly context: SimulatorContext,
     private readonly options: SkantiSimulatorOptions = {},
   ) {
+    this.mischief = context.mischief ?? Mischief.NONE;
     this.radio = new Radio(options);
     this.port = new RemotePort(context, options);
     this.keyboard = new Keyboard(this.radio, options, {
-      say: (text) => this.priority === 'remote' && this.port.say(text),
+      say: (text) => this.priority === 'remote' && this.say(text),
       violation: context.violation,
       startTuning: () => this.startTuning(),
     });
@@ -63,8 +72,12 @@ export class SkantiSimulator implements Simulator {
     return this.port.readingOut;
   }
 
+  private get version(): string {
+ return `*V850709-${this.options.software ?? 80}0>`;
+}
+
   observe(): Observation {
-    const seen = this.radio.observe();
+    const seen = { ...this.radio.observe(), resets: this.resets - this.powerCycles };
     const obeysPtt = this.radio.transmitterOn && this.priority === 'local' && this.link !== 'resetting';
     const keyedByHand = this.pttClosed && obeysPtt && !seen.transmitting;
     return keyedByHand ? { ...seen, transmitting: true, keyedByHand } : seen;
@@ -81,11 +94,12 @@ export class SkantiSimulator implements Simulator {
   /** The keys that start the second functions are unknown, so a test starts them here (§4.6.3 to §4.6.6). */
   runSecondFunction(number: 200 | 244 | 246 | 247): void {
     if (number === 200) this.continueSelfTest(SELF_TESTS);
-    else if (number === 244) this.port.say(bfoDigits(this.radio.bfoHz));
-    else this.port.say(number === 246 ? `*V850709-${this.options.software ?? 80}0>` : '*V831209-020>');
+    else if (number === 244) this.say(bfoDigits(this.radio.bfoHz));
+    else this.say(number === 246 ? this.version : '*V831209-020>');
   }
 
   powerCycle(): void {
+    this.powerCycles++;
     this.port.clear();
     this.beginReset();
     if (this.options.forgetsWithoutPower) Object.assign(this.radio, new Radio(this.options));
@@ -109,12 +123,25 @@ export class SkantiSimulator implements Simulator {
       if (hasRoom) this.heldBack.push(character);
       return this.port.answer(hasRoom ? 'ack' : 'nak');
     }
+    const fate = DISPENSABLE.test(character) ? this.mischief.fateOf(character) : 'obeyed';
+    if (fate === 'refused') return this.port.answer('nak');
+    if (fate === 'unanswered' && this.mischief.pick('silence', [true, false])) return;
     this.port.answer('ack');
-    this.execute(character);
+    if (this.mischief.volunteers()) this.volunteer(character);
+    if (fate === 'obeyed') this.execute(character);
   }
 
   receiveGarbled(): void {
     if (this.link === 'enabled' || this.link === 'commands') this.port.answer('nak');
+  }
+
+  private say(text: string): void {
+    this.port.say(this.mischief.spell(text));
+  }
+
+  private volunteer(after: string): void {
+    if (after === STX) this.say(`${this.version}\r\n`);
+    else if (after >= ' ') this.port.say(this.mischief.pick('warning', warnings(this.radio)));
   }
 
   private execute(character: string): void {
@@ -136,7 +163,7 @@ export class SkantiSimulator implements Simulator {
     this.priority = 'remote';
     this.timer?.cancel();
     this.timer = this.context.clock.after(PRIORITY_MS, () => this.returnToPanel());
-    if (character === '*') this.port.startStatus(statusCharacters(this.radio));
+    if (character === '*') this.port.startStatus(statusCharacters(this.radio, this.options.muteWhenKeyed));
     else if (character === '(' || character === ')') this.report(character);
     else if (character >= ' ' || character === '\r' || character === '\x07') this.press(character);
   }
@@ -145,8 +172,8 @@ export class SkantiSimulator implements Simulator {
     const { software, withoutConfiguration, reportDelayMs } = this.options;
     if (command === '(' ? withoutConfiguration : software !== 92) return;
     const text = command === '(' ? `${this.radio.labels}>` : stateReport(this.radio, this.keyboard);
-    if (!reportDelayMs) this.port.say(text);
-    else this.context.clock.after(reportDelayMs, () => this.link === 'commands' && this.port.say(text));
+    if (!reportDelayMs) this.say(text);
+    else this.context.clock.after(reportDelayMs, () => this.link === 'commands' && this.say(text));
   }
 
   private catchUp(): void {
@@ -169,7 +196,7 @@ export class SkantiSimulator implements Simulator {
       this.heldBack = [];
       this.afterJob(retuneMs, () => this.catchUp());
     }
-    if (!this.radio.tuning || this.radio.transmitterOn) return;
+    if (!this.radio.tuning || this.radio.transmitterOn || this.options.tuningOutlastsTxOff) return;
     this.jobTimer?.cancel();
     this.radio.tuning = false;
     if (this.options.reportsBrokenTuning) this.port.say('>');
@@ -180,7 +207,7 @@ export class SkantiSimulator implements Simulator {
     this.radio.tuning = true;
     this.afterJob(TUNING_MS, () => {
       this.radio.tuning = false;
-      if (isRemote && this.link !== 'disabled') this.port.say('>');
+      if (isRemote && this.link !== 'disabled') this.say('>');
     });
   }
 
@@ -215,7 +242,7 @@ export class SkantiSimulator implements Simulator {
     this.priority = 'local';
     this.heldBack = undefined;
     this.timer?.cancel();
-    this.timer = this.context.clock.after(RESET_MS, () => {
+    this.timer = this.context.clock.after(this.mischief.resetMs(RESET_MS), () => {
       this.port.clear();
       this.link = 'disabled';
     });
