@@ -59,7 +59,7 @@ export class Skanti implements Device {
   static async open(transport: Transport, context: OpenContext): Promise<Skanti> {
     const radio = new Skanti(new Session(transport, context), context);
     const { dial } = radio;
-    await dial.parts.identity.learn((patienceMs) => dial.run(() => dial.readBack(patienceMs)));
+    await dial.parts.identity.learn((isDue) => dial.run(() => dial.readBack(isDue)));
     return radio;
   }
 

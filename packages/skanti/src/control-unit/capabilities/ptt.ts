@@ -3,7 +3,7 @@ import { FREQUENCY } from '../../common/description/frequencies.js';
 import { isMorse, KEY } from '../protocol/commands.js';
 import type { Dial } from '../session/dial.js';
 import { requireKeyable } from './mode.js';
-import { DELIMITER, isStatusCharacter } from '../protocol/responses.js';
+import { DELIMITER, isSubstance } from '../protocol/responses.js';
 import type { Parts } from '../session/parts.js';
 
 /** The manual names no time. */
@@ -24,7 +24,7 @@ export class Transmitter {
   ) {
     const { session, settings } = parts;
     session.port.on('character', (character) => {
-      if (isStatusCharacter(character)) return;
+      if (!isSubstance(character)) return;
       if (character === DELIMITER && !this.inResponse) session.activities.end('tuner');
       this.inResponse = character !== DELIMITER;
     });
@@ -142,7 +142,7 @@ export class Transmitter {
     return async () => {
       if (deadlineMs === undefined) {
         await session.provePriority();
-        deadlineMs = port.clock.nowMs() + TUNING_LIMIT_MS;
+        deadlineMs = port.clock.nowMs() + port.patienceMs(TUNING_LIMIT_MS);
         this.tunedForHz = 0;
         this.inResponse = false;
         activities.begin('tuner');
@@ -165,7 +165,7 @@ export class Transmitter {
     session.port.acknowledge();
     throw new RigportError(
       'timeout',
-      `the radio did not finish tuning within ${TUNING_LIMIT_MS / 1000} s, so its transmitter was switched off; check the tuner`,
+      `the radio did not finish tuning within ${session.port.patienceMs(TUNING_LIMIT_MS) / 1000} s, so its transmitter was switched off; check the tuner`,
     );
   }
 }

@@ -1,4 +1,11 @@
-import type { ActionTable, Description, FrequencySpec, ReadingTable, SettingTable } from '@rigport/core';
+import {
+  EXTRA_WAIT_MS,
+  type ActionTable,
+  type Description,
+  type FrequencySpec,
+  type ReadingTable,
+  type SettingTable,
+} from '@rigport/core';
 import { ENTRY_UNIT_HZ, FREQUENCY } from '../../common/description/frequencies.js';
 import {
   BFO_HZ,
@@ -43,6 +50,7 @@ export const RELATIVE_KEYS = {
 const RELATIVE_KEY_NAMES = Object.keys(RELATIVE_KEYS) as readonly (keyof typeof RELATIVE_KEYS)[];
 
 const settings = {
+  extraWaitMs: EXTRA_WAIT_MS,
   meterPolling: {
     type: 'string',
     enum: ['never', 'keyed', 'always'],

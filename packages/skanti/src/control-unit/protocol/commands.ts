@@ -57,6 +57,9 @@ export const KEY = {
   setGuardRegister: '}',
 } as const;
 
+export const isStop = (key: string) =>
+  [KEY.unkey, KEY.transmitterOff, KEY.stopAlarm].some((stop) => stop === key);
+
 export const SWITCH_KEYS = {
   speaker: { on: 'k', off: 'l' },
   preamp: { on: 'm', off: 'n' },
@@ -87,6 +90,23 @@ const MODE_KEYS: Record<Emission, string> = {
   mcw: '^',
 };
 const FILTER_KEYS: Record<Filter, string> = { wide: 'B', intermediate: 'C', narrow: 'D', veryNarrow: 'E' };
+
+/** What tuning and keying can't do without. A radio that lacks any other key is still of use. */
+const VITAL_KEYS = [
+  SOH,
+  STX,
+  EOT,
+  CAN,
+  '0123456789',
+  KEY.enter,
+  KEY.receiver,
+  KEY.transmitter,
+  KEY.key,
+  KEY.transmitterOn,
+  ...[AGC_KEYS, POWER_KEYS, MODE_KEYS, FILTER_KEYS].flatMap((keys) => Object.values<string>(keys)),
+].join('');
+
+export const isVital = (key: string) => isStop(key) || VITAL_KEYS.includes(key);
 
 export const isMorse = (modeName: string | undefined) => modeName === 'CW' || modeName === 'MCW';
 

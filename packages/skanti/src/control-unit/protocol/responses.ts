@@ -15,17 +15,19 @@ export interface ResponseFormat<Meaning> {
 }
 
 function delimited<Meaning>(parse: (body: string) => Meaning | undefined): ResponseFormat<Meaning> {
-  const isComplete = (text: string) => text.endsWith(DELIMITER);
-  return { isComplete, parse: (text) => (isComplete(text) ? parse(text.slice(0, -1)) : undefined) };
+  const isComplete = (text: string) => text.trimEnd().endsWith(DELIMITER);
+  return { isComplete, parse: (text) => (isComplete(text) ? parse(text.trimEnd().slice(0, -1)) : undefined) };
 }
 
-export const CONFIGURATION: ResponseFormat<Configuration> = delimited(parseConfiguration);
+export const CONFIGURATION: ResponseFormat<Configuration> = delimited((body) =>
+  parseConfiguration(body.replace(/\s/g, '')),
+);
 
 /** In Hz (§4.6.1). */
 export const BFO: ResponseFormat<number> = {
   isComplete: (text) => BFO.parse(text) !== undefined,
   parse(text) {
-    const [units] = /[+-]\d\d$/.exec(text) ?? [];
+    const [units] = /[+-]\d\d(?=\s*$)/.exec(text) ?? [];
     // Adding 0 turns -0 into 0.
     return units === undefined ? undefined : Number(units) * ENTRY_UNIT_HZ + 0;
   },
@@ -35,7 +37,7 @@ export type Version = { readonly released: string; readonly version: number; rea
 
 /** §4.6.5 and §4.6.6. The date stays as it came: YYMMDD. */
 export const VERSION = delimited((body): Version | undefined => {
-  const [, released, version, issue] = /^\*V(\d{6})-(\d\d)(\d)$/.exec(body) ?? [];
+  const [, released, version, issue] = /\*V(\d{6})-(\d\d)(\d)$/i.exec(body) ?? [];
   return released ? { released, version: Number(version), issue: Number(issue) } : undefined;
 });
 
@@ -43,7 +45,7 @@ export type SelfTest = readonly { readonly test: number; readonly result?: numbe
 
 /** §4.6.3. An automatic run has a result after its last test only. No tests means an illegal start number. */
 export const SELF_TEST = delimited((body): SelfTest | undefined => {
-  if (!/^(\*|(\*\d\d(\d\d)?)+)$/.test(body)) return undefined;
+  if (!/^(\*|(\*\d\d(\d\d)?)+)$/.test(body.trim())) return undefined;
   return Array.from(body.matchAll(/\*(\d\d)(\d\d)?/g), ([, test, result]) =>
     result === undefined ? { test: Number(test) } : { test: Number(test), result: Number(result) },
   );
@@ -59,7 +61,9 @@ const STATE_SHAPE = /^.{2}\d{12}[\da-f]{4}.{3}[\da-f]{5}/is;
 const QUIETEST = 0xba;
 
 /** Software 92's answer to `)`, by the offsets that are known. */
-export const STATE = delimited((body): RadioState | undefined => {
+export const STATE = delimited((text): RadioState | undefined => {
+  // Whatever comes before a leading star would shift every offset.
+  const body = text.slice(Math.max(0, text.search(/\*.\d{12}/)));
   if (!STATE_SHAPE.test(body)) return undefined;
   const frequencyAt = (offset: number) => Number(body.slice(offset, offset + 6)) * ENTRY_UNIT_HZ;
   const at = (offset: number, length = 1) => parseInt(body.slice(offset, offset + length), 16);
@@ -106,6 +110,9 @@ const FLAGS: Readonly<Record<string, Partial<MeterReading>>> = {
 export function isStatusCharacter(character: string): boolean {
   return character >= '`' && character <= 'z';
 }
+
+/** Whether it can be told from padding, and from a status report that nobody asked for. */
+export const isSubstance = (character: string) => character > ' ' && !isStatusCharacter(character);
 
 /** Follows one status readout from its start, since only their order tells the two strengths apart (§4.5.2). */
 export class StatusDecoder {

@@ -1,4 +1,5 @@
 import { RigportError, type StatusReporter } from '@rigport/core';
+import { KEY } from '../protocol/commands.js';
 
 /** Raw keys count, since they may start the self-test. */
 const TRANSMISSIONS = ['key', 'tuner', 'alarm', 'raw-keys'] as const;
@@ -23,6 +24,14 @@ export class Activities {
   /** Losing priority would reset the radio (§5.1.3), or leave it transmitting beyond our reach. */
   get needPriority(): boolean {
     return this.transmitting || this.scanning;
+  }
+
+  /** UNKEY is not said to end a tuning or the alarm. */
+  get stopKeys(): string {
+    if (!this.transmitting) return '';
+    return (
+      KEY.unkey + (this.has('alarm') ? KEY.stopAlarm : '') + (this.has('tuner') ? KEY.transmitterOff : '')
+    );
   }
 
   has(activity: Activity): boolean {

@@ -1,23 +1,22 @@
-import type { RigportError } from '@rigport/core';
 import { CAN, EOT, KEY, SOH, STX } from '../protocol/commands.js';
-import { failed, tolerate, type Port } from '../port.js';
+import { failed, tolerate, type PortError } from '../port/errors.js';
+import type { Port } from '../port/port.js';
 
 const RESET_MS = 3000;
-const SOH_TRIES = 4;
-/** A reset takes "approximately" its three seconds, and one by the power switch is not announced. */
-const DEAFNESS_MS = 4000;
+const GREETINGS = 4;
+/** A reset takes "approximately" its three seconds. */
+const SLOWEST_RESET_MS = 10_000;
 
 /** Makes contact as §5.2.7 prescribes, or as much of that as a fault calls for. */
 export class Contact {
   private state: 'unknown' | 'doubtful' | 'started' = 'unknown';
-  private resetEndsAtMs?: number;
-  private hasAnswered = false;
+  private resetAtMs?: number;
 
-  /** @param giveUp is called when the radio does not even answer SOH */
+  /** @param giveUp is called when the radio does not even answer that */
   constructor(
     private readonly port: Port,
     private entryMayBeOpen: boolean,
-    private readonly giveUp: (error: RigportError) => Promise<never>,
+    private readonly giveUp: (error: PortError) => Promise<never>,
   ) {
     port.on('reset', () => (this.entryMayBeOpen = false));
   }
@@ -39,47 +38,47 @@ export class Contact {
   noteReset(): void {
     this.port.resetting = true;
     this.state = 'unknown';
-    this.resetEndsAtMs = this.port.clock.nowMs() + RESET_MS;
+    this.resetAtMs = this.port.clock.nowMs();
   }
 
   /**
    * Returns whether it has unkeyed the radio.
-   * @param transmitting rules out waiting for a radio that may only be resetting
+   * @param transmitting leaves SOH out, so that a radio which has been reset unannounced is not taken to be on the air
    */
   async restore(transmitting: boolean): Promise<boolean> {
     if (this.started) return false;
-    const resetSuspected = await this.greet(this.hasAnswered && !transmitting ? DEAFNESS_MS : 0);
-    await this.port.press(STX);
+    if (!transmitting) await this.greet(SOH);
+    await this.greet(STX);
 
-    if (this.state === 'unknown') {
+    const unkeys = this.state === 'unknown';
+    if (unkeys) {
       // The ENTERs below would accept half an entry.
       if (this.entryMayBeOpen) await this.discardOpenEntry().catch(tolerate('resetting'));
       if (this.port.resetting) return this.restore(false);
       // Here a NAK is the manual's sign of an unfinished entry on the panel.
       await this.port.press(CAN + KEY.enter.repeat(3), { busyLimitMs: 0 });
+      await this.port.confirm(KEY.unkey);
     }
-    const unkeys = this.state === 'unknown' || resetSuspected;
-    if (unkeys) await this.port.confirm(KEY.unkey);
     this.state = 'started';
     return unkeys;
   }
 
-  /** Returns whether the radio was deaf for a while, as it is after a reset. */
-  private async greet(patienceMs: number): Promise<boolean> {
-    if (this.resetEndsAtMs !== undefined) {
-      await this.port.pause(this.resetEndsAtMs - this.port.clock.nowMs());
-      this.resetEndsAtMs = undefined;
-      this.port.resetting = false;
+  private async greet(character: string): Promise<void> {
+    const { port, resetAtMs } = this;
+    let deafUntilMs = -Infinity;
+    if (resetAtMs !== undefined) {
+      await port.pause(resetAtMs + RESET_MS - port.clock.nowMs());
+      deafUntilMs = resetAtMs + port.patienceMs(SLOWEST_RESET_MS);
+      this.resetAtMs = undefined;
+      port.resetting = false;
     }
-    const deadlineMs = this.port.clock.nowMs() + patienceMs;
     for (let tried = 1; ; tried++) {
       try {
-        await this.port.press(SOH);
-        this.hasAnswered = true;
-        return tried > 1;
+        return await port.press(character);
       } catch (error) {
-        if (!failed(error, 'unanswered')) throw error;
-        if (tried >= SOH_TRIES && this.port.clock.nowMs() >= deadlineMs) await this.giveUp(error);
+        if (!failed(error, 'unanswered', 'silent')) throw error;
+        const isHopeless = error.fault === 'silent' || tried >= GREETINGS;
+        if (isHopeless && port.clock.nowMs() - port.overdueMs >= deafUntilMs) await this.giveUp(error);
       }
     }
   }

@@ -38,8 +38,8 @@ export class Dial {
   }
 
   /** Within an operation. Returns whether the radio answered. */
-  async readBack(patienceMs?: number): Promise<boolean> {
-    const state = await this.entry.read(patienceMs);
+  async readBack(isDue = true): Promise<boolean> {
+    const state = await this.entry.read(isDue);
     if (state) this.adopt(state);
     return state !== undefined;
   }

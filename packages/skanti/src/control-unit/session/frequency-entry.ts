@@ -3,7 +3,7 @@ import type { FrequencyPair } from '../../common/description/channels.js';
 import { ENTRY_UNIT_HZ, sidesOf, tuningOf } from '../../common/description/frequencies.js';
 import { frequencyEntries, KEY, stepKeys, tuningStepKeys } from '../protocol/commands.js';
 import { FINE_FREQUENCY, FINE_STEP_HZ, type TuningStep } from '../description/index.js';
-import { query, SLOW_RESPONSE_MS } from './queries.js';
+import { query } from './queries.js';
 import { STATE, type RadioState } from '../protocol/responses.js';
 import type { Parts } from './parts.js';
 
@@ -36,8 +36,8 @@ export class FrequencyEntry {
     return this.lastRead !== undefined;
   }
 
-  async read(patienceMs = this.canReadBack ? SLOW_RESPONSE_MS : undefined): Promise<RadioState | undefined> {
-    const state = await query(this.parts.session, KEY.readState, STATE, patienceMs);
+  async read(isDue = true): Promise<RadioState | undefined> {
+    const state = await query(this.parts.session, KEY.readState, STATE, isDue);
     this.lastRead = state ?? this.lastRead;
     return state;
   }

@@ -2,12 +2,12 @@ import { ignore, type Description } from '@rigport/core';
 import { describeSet, identityOf, type Configuration } from '../../common/protocol/configuration.js';
 import { description, FINE_FREQUENCY } from '../description/index.js';
 import { KEY } from '../protocol/commands.js';
-import { CONFIGURATION } from '../protocol/responses.js';
-import { query, SLOW_RESPONSE_MS } from './queries.js';
+import { CONFIGURATION, DELIMITER } from '../protocol/responses.js';
+import { query } from './queries.js';
 import type { Session } from './session.js';
 
-/** More than the longest configuration. */
-const MAX_LABELS_LENGTH = 32;
+/** More than the longest response to either question. */
+const MAX_LATE_LENGTH = 64;
 
 /** Which set this is, and what it therefore offers. */
 export class Identity {
@@ -20,21 +20,45 @@ export class Identity {
   ) {}
 
   /** Asks for the configuration and the state, and again with patience if the radio turns out to be slow. */
-  async learn(readState: (patienceMs?: number) => Promise<unknown>): Promise<void> {
+  async learn(readState: (isDue: boolean) => Promise<boolean>): Promise<void> {
+    const { session } = this;
+    let hasState = false;
     let askingAgain: Promise<unknown> | undefined;
-    const askPatiently = () => this.read(SLOW_RESPONSE_MS).then(() => readState(SLOW_RESPONSE_MS));
-    if (!(await this.read())) this.onLateConfiguration(() => (askingAgain = askPatiently().catch(ignore)));
-    await readState();
+    const askForState = async (isDue: boolean) =>
+      (hasState ||= (await session.optional('the state is unknown', () => readState(isDue))) ?? false);
+    const askForConfiguration = (isDue: boolean) =>
+      session.optional('the set is taken for a 250 W one with every filter', () => this.read(isDue));
+
+    if (!(await askForConfiguration(false))) {
+      this.onLate(
+        CONFIGURATION.parse,
+        () =>
+          (askingAgain = askForConfiguration(true)
+            .then(() => askForState(true))
+            .catch(ignore)),
+      );
+    }
+    if (!(await askForState(false))) {
+      this.onLate(
+        (text) => /\d{8}/.test(text),
+        () => askForState(true).catch(ignore),
+      );
+    }
     await askingAgain;
+    this.describe({});
+    if (!this.facts.configuration)
+      session.surprise('the radio did not tell its configuration when it was opened');
+    session.status.report({ identity: identityOf(this.facts.configuration) });
   }
 
-  async read(patienceMs?: number): Promise<Configuration | undefined> {
+  async read(isDue = true): Promise<Configuration | undefined> {
     const { session } = this;
     const configuration = await session.run(() =>
-      query(session, KEY.readConfiguration, CONFIGURATION, patienceMs),
+      query(session, KEY.readConfiguration, CONFIGURATION, isDue),
     );
-    this.describe(configuration ? { configuration } : {});
-    session.status.report({ identity: identityOf(this.facts.configuration) });
+    if (!configuration) return undefined;
+    this.describe({ configuration });
+    session.status.report({ identity: identityOf(configuration) });
     return configuration;
   }
 
@@ -46,12 +70,12 @@ export class Identity {
   }
 
   /** What comes unawaited may have lost a character, so it shows only that the radio answers, and slowly. */
-  private onLateConfiguration(listener: () => unknown): void {
+  private onLate(isResponse: (text: string) => unknown, listener: () => unknown): void {
     const { port } = this.session;
     let heard = '';
     const take = (character: string) => {
-      heard = (heard + character).slice(-MAX_LABELS_LENGTH);
-      if (!CONFIGURATION.parse(heard)) return;
+      heard = (heard + character).slice(-MAX_LATE_LENGTH);
+      if (character !== DELIMITER || !isResponse(heard)) return;
       port.off('character', take);
       listener();
     };

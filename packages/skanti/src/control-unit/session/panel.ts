@@ -1,4 +1,5 @@
 import { RigportError, type Value } from '@rigport/core';
+import { failed } from '../port/errors.js';
 import { KEY } from '../protocol/commands.js';
 import type { Session } from './session.js';
 
@@ -11,6 +12,9 @@ export class Panel {
 
   constructor(private readonly session: Session) {
     session.on('uncertain', () => this.held.clear());
+    session.on('lacks', (key) =>
+      this.confirmed.forEach((keys, name) => keys.includes(key) && this.forget(name)),
+    );
     session.on('transmitterSwitchedOff', () => this.forget('transmitter'));
   }
 
@@ -67,7 +71,9 @@ export class Panel {
       await port.confirm(keys);
       await port.confirm(KEY.enter);
     } catch (error) {
-      this.session.abandonEntry();
+      // A command that is refused opens no entry.
+      if (!failed(error, 'refused') || error.key !== keys[0] || keys.includes(keys.charAt(0), 1))
+        this.session.abandonEntry();
       throw error;
     }
   }

@@ -1,6 +1,7 @@
 import {
   BaseSession,
   characterMs,
+  hex,
   ignore,
   Poller,
   retrying,
@@ -11,26 +12,33 @@ import {
   type Transport,
 } from '@rigport/core';
 import { Activities, SCANS } from './activities.js';
-import { CAN, DLE, EOT, KEY } from '../protocol/commands.js';
+import { CAN, DLE, EOT, isStop, isVital, KEY } from '../protocol/commands.js';
 import { description } from '../description/index.js';
-import { Port, PortError, tolerate } from '../port.js';
+import { failed, PortError, tolerate } from '../port/errors.js';
+import { Port, PRIORITY_MS } from '../port/port.js';
 import { isStatusCharacter } from '../protocol/responses.js';
 import { Contact } from './contact.js';
 
 const RELEASE_AFTER_MS = 1000;
 /** Well inside the 5 s after which the radio returns to its panel, and shorter than a reset, so that none is missed. */
 const KEEP_ALIVE_MS = 2000;
-const PRIORITY_MS = 5000;
+/** A command that can't be repeated starts no later than this, so that priority outlasts the wait for a lost verdict. */
+const FRESH_MS = 900;
+/** A response is broken into only when it must be, which on a calm line is never. */
+const KEEP_ALIVE_IN_RESPONSE_MS = 3500;
+const CHECK_EVERY_MS = 500;
 /** During an entry on the panel, this many keys are acknowledged and not carried out (§5.2.7). */
 const BUFFERED_KEYS = 2;
 const MAX_ATTEMPTS = 4;
-const URGENT = { priority: 'urgent' } as const;
+const ATTEMPTS_AT_A_SIDE_KEY = 2;
 
 export interface SessionEvents {
   /** Anything on the radio may have changed: the operator has the panel, or it was reset. */
   uncertain: [];
   /** A fault or a reset, after which the radio may even have lost what it had confirmed. */
   doubt: [];
+  /** The radio does not know this key. */
+  lacks: [key: string];
   /** To break off tuning. */
   transmitterSwitchedOff: [];
 }
@@ -46,6 +54,7 @@ export class Session extends BaseSession<Port, SessionEvents> {
     () => this.holdOrRelease(),
   );
   private unkeying: Promise<void> = Promise.resolve();
+  private unkeysUnderWay = 0;
   private holdsPriority = false;
   private doubts = 0;
   private closing?: Promise<void>;
@@ -53,7 +62,9 @@ export class Session extends BaseSession<Port, SessionEvents> {
   constructor(transport: Transport, context: OpenContext) {
     const line = { ...description.line, baudRate: context.baudRate };
     super(new Port(transport, context, characterMs(line)), new StatusReporter(), 'the radio');
-    this.contact = new Contact(this.port, context.interrupted, (error) => this.giveUp(error));
+    this.contact = new Contact(this.port, context.interrupted, (error) => this.lose(error));
+    this.port.stopKeys = () => (this.unkeysUnderWay > 0 ? this.activities.stopKeys : '');
+    this.port.on('interjected', (key) => key === KEY.transmitterOff && this.emit('transmitterSwitchedOff'));
     this.port.on('reset', () => {
       this.port.log('warn', 'the radio is resetting');
       this.noteReset();
@@ -70,10 +81,6 @@ export class Session extends BaseSession<Port, SessionEvents> {
     });
   }
 
-  private get keepAliveDueAtMs(): number {
-    return this.port.lastAcceptedAtMs + KEEP_ALIVE_MS;
-  }
-
   start(): Promise<void> {
     return this.run(() => Promise.resolve());
   }
@@ -86,6 +93,7 @@ export class Session extends BaseSession<Port, SessionEvents> {
         this.idleWork.stop();
         if (this.port.clock.nowMs() - this.port.lastAcceptedAtMs >= PRIORITY_MS) this.emit('uncertain');
         return this.recovering(async () => {
+          if (this.activities.needPriority) await this.keepAlive(FRESH_MS);
           const result = await operation();
           if (this.port.keysAccepted > 0 && this.contact.started) await this.provePriority();
           return result;
@@ -111,8 +119,22 @@ export class Session extends BaseSession<Port, SessionEvents> {
   }
 
   /** For an operation that keeps the line for long. ACKs are not known to hold priority. */
-  async keepAlive(key: string = KEY.enter): Promise<void> {
-    if (this.port.clock.nowMs() >= this.keepAliveDueAtMs) await this.port.press(key);
+  async keepAlive(afterMs = KEEP_ALIVE_MS): Promise<void> {
+    const { port } = this;
+    // Unlike ENTER, UNKEY can't be taken for an answer to a self-test.
+    const key = this.activities.has('raw-keys') ? KEY.unkey : KEY.enter;
+    if (port.clock.nowMs() >= port.lastAcceptedAtMs + afterMs) await port.press(key, { repeatable: true });
+  }
+
+  /** Within an operation: waits for the radio to say something that makes `done` true, and holds priority meanwhile. */
+  async hears(done: () => boolean, limitMs: number): Promise<boolean> {
+    const { port } = this;
+    const deadlineMs = port.clock.nowMs() + limitMs;
+    do {
+      await this.keepAlive(KEEP_ALIVE_IN_RESPONSE_MS);
+      if (await port.until(done, Math.min(CHECK_EVERY_MS, deadlineMs - port.clock.nowMs()))) return true;
+    } while (port.clock.nowMs() < deadlineMs);
+    return false;
   }
 
   /** For an operation that may have left an entry open: the next one discards that first. */
@@ -157,16 +179,25 @@ export class Session extends BaseSession<Port, SessionEvents> {
   unkey(): Promise<void> {
     this.cancelKeyUps(new RigportError('cancelled', 'an unkey overtook this key-up'));
     const press = async () => {
-      await this.port.confirm(KEY.unkey, URGENT);
+      await this.port.confirm(KEY.unkey);
       this.holdsPriority = true;
       this.activities.end('key');
     };
-    const next = (work: () => Promise<void>) => this.queue.run(() => this.recovering(work), URGENT);
+    const next = (work: () => Promise<void>) =>
+      this.queue.run(() => this.recovering(work), { priority: 'urgent' });
+    this.unkeysUnderWay++;
     const unkeyed = press()
-      .catch(press)
-      .catch(() => next(press))
+      .catch((error: unknown) => (failed(error, 'silent') ? Promise.reject(error) : press()))
+      .catch((error: unknown) => {
+        if (!failed(error, 'silent')) return next(press);
+        this.contact.noteFault();
+        return this.activities.transmitting ? this.lose(error) : next(press);
+      })
       .then(() => (this.activities.transmitting ? next(() => this.endTuningAndAlarm()) : undefined))
-      .finally(() => this.idleWork.restart());
+      .finally(() => {
+        this.unkeysUnderWay--;
+        this.idleWork.restart();
+      });
     this.unkeying = unkeyed.catch(ignore);
     return unkeyed;
   }
@@ -206,26 +237,53 @@ export class Session extends BaseSession<Port, SessionEvents> {
   private async sayGoodbye(): Promise<void> {
     this.cancelKeyUps(new RigportError('cancelled', 'the radio is closed'));
     if (this.activities.transmitting) await this.unkey();
-    await this.queue.run(() => this.endReadout().then(() => this.port.press(EOT + DLE)));
+    await this.queue.run(() =>
+      this.endReadout().then(() => this.port.press(EOT + DLE, { limitMs: this.port.briefWaitMs })),
+    );
   }
 
   private recovering<T>(operation: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+    let attempts = 0;
     const attempt = async () => {
+      attempts++;
       if (await this.contact.restore(this.activities.transmitting)) this.activities.end('key');
       this.holdsPriority = true;
       return operation();
     };
     return retrying(MAX_ATTEMPTS, attempt, async (error, isLast) => {
       if (!(error instanceof PortError) || this.status.closed) throw error;
-      if (isLast) await this.giveUp(error);
-      this.port.log('debug', `trying again: ${error.message}`);
+      const { key } = error;
+      if (error.fault === 'silent' && this.activities.transmitting) await this.lose(error);
+      const refusesAll = error.fault === 'refused' && !(await this.takesOtherKeysThan(key));
+      const isSideKey = key !== undefined && !isVital(key) && !refusesAll;
+      if (isLast && !isSideKey) await this.lose(error);
       this.contact.noteFault();
+      if (isSideKey && attempts >= ATTEMPTS_AT_A_SIDE_KEY) this.doWithout(key, error);
+      this.port.log('debug', `trying again: ${error.message}`);
       this.noteDoubt();
       if (error.fault === 'resetting') signal?.throwIfAborted();
-      if (error.fault !== 'refused') return;
-      this.port.log('warn', 'resetting the radio, which refuses input');
+      if (!refusesAll) return;
+      this.surprise('the radio refused all input, and was reset');
       await this.reset().catch(ignore);
     });
+  }
+
+  /** Tells a key that the radio does not know from a full buffer. A stop must get through, whichever it is. */
+  private async takesOtherKeysThan(key = ''): Promise<boolean> {
+    if (isStop(key) || !this.contact.started) return false;
+    return this.port.press(KEY.enter, { busyLimitMs: 0 }).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  private doWithout(key: string, cause: PortError): never {
+    const fate = cause.fault === 'refused' ? 'refuses' : 'does not answer';
+    const message = `the radio ${fate} the command ${JSON.stringify(key)}, and takes others`;
+    this.surprise(message);
+    this.emit('lacks', key);
+    this.emit('uncertain');
+    throw new RigportError('unsupported', message, { cause });
   }
 
   private noteReset(): void {
@@ -244,7 +302,9 @@ export class Session extends BaseSession<Port, SessionEvents> {
   private idlePauseMs(): number | undefined {
     if (!this.holdsPriority) return undefined;
     const onlyHolding = this.activities.needPriority && !this.activities.has('readout');
-    return onlyHolding ? this.keepAliveDueAtMs - this.port.clock.nowMs() : RELEASE_AFTER_MS;
+    return onlyHolding
+      ? this.port.lastAcceptedAtMs + KEEP_ALIVE_MS - this.port.clock.nowMs()
+      : RELEASE_AFTER_MS;
   }
 
   private holdOrRelease(): Promise<void> {
@@ -253,11 +313,18 @@ export class Session extends BaseSession<Port, SessionEvents> {
     return this.run(() => this.endReadout().then(() => this.keepAlive()));
   }
 
-  protected override giveUp(error: RigportError): Promise<never> {
+  private lose(cause: PortError): Promise<never> {
+    const { port } = this;
     // The radio may hear us even though we don't hear it.
-    if (this.activities.transmitting) this.port.send(KEY.unkey);
-    if (this.activities.has('alarm')) this.port.send(KEY.stopAlarm);
-    if (this.activities.has('tuner')) this.port.send(KEY.transmitterOff);
-    return super.giveUp(error);
+    for (const key of this.activities.stopKeys) port.send(key);
+    if (cause.code !== 'timeout') return this.giveUp(cause);
+    const sinceMs = port.clock.nowMs() - port.fullWaitMs;
+    const garbled = 'what the radio sends is garbled; check the speed (300 or 2400)';
+    const what = cause.key === undefined ? 'a command' : `the code ${hex(Buffer.from(cause.key))}`;
+    return this.giveUp(
+      port.lastGarbledAtMs >= sinceMs
+        ? new RigportError('timeout', garbled)
+        : this.noAnswer(what, sinceMs, cause),
+    );
   }
 }

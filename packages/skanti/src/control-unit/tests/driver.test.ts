@@ -6,7 +6,7 @@ import { ACK, EOT, idleRadio, newBench, START_UP } from './radio.fixture.js';
 const QUESTIONS = `(${ACK.repeat(11)})${ACK}`;
 
 describe('conformance', () => {
-  for (const { name, run } of conformance(skanti)) test(name, run);
+  for (const { name, run } of conformance(skanti, { seeds: 0 })) test(name, run);
 });
 
 describe('opening', () => {

@@ -4,10 +4,10 @@ import type { Radio } from '../radio.js';
 const OUTPUT_BARS = { low: 4, 'medium-low': 7, medium: 10, 'medium-full': 14, full: 20 };
 
 export const warnings = (radio: Radio) => [
-    radio.tunerFailed ? 'v' : 'u',
-    radio.swrHigh ? 'x' : 'w',
-    radio.powerReduced ? 'z' : 'y',
-  ];
+  radio.tunerFailed ? 'v' : 'u',
+  radio.swrHigh ? 'x' : 'w',
+  radio.powerReduced ? 'z' : 'y',
+];
 
 /** The endless status response: the warnings that differ from what was last said, else a strength (§4.5.2). */
 export function* statusCharacters(radio: Radio, muteWhenKeyed = false): Generator<string, never> {

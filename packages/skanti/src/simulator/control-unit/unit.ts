@@ -73,8 +73,8 @@ export class SkantiSimulator implements Simulator {
   }
 
   private get version(): string {
- return `*V850709-${this.options.software ?? 80}0>`;
-}
+    return `*V850709-${this.options.software ?? 80}0>`;
+  }
 
   observe(): Observation {
     const seen = { ...this.radio.observe(), resets: this.resets - this.powerCycles };

@@ -6,7 +6,6 @@ import { frequencyEntry, KEY, memoryEntry, scanBufferEntry, stepKeys } from '../
 import { RELATIVE_KEYS, type description } from '../../description/index.js';
 import type { Dial } from '../../session/dial.js';
 import { parseRawKeys, sendRawKeys } from './raw-keys.js';
-import { SLOW_RESPONSE_MS } from '../../session/queries.js';
 import { stepDial, tune } from '../frequency.js';
 import { selectMode } from '../mode.js';
 import { stepBfo } from '../settings/index.js';
@@ -42,7 +41,7 @@ export function createActions(dial: Dial, transmitter: Transmitter): SkantiActio
     store: (memory) => dial.run(panel.once(() => panel.enter(memoryEntry(KEY.store, memory)))),
     'read-back': () =>
       dial.run(async () => {
-        if (await dial.readBack(SLOW_RESPONSE_MS)) return;
+        if (await dial.readBack()) return;
         throw new RigportError('unsupported', 'the radio does not report its state; that needs software 92');
       }),
 

@@ -8,7 +8,6 @@ import type { Dial } from '../../session/dial.js';
 import { description } from '../../description/index.js';
 
 const MAX_SILENCE_IN_SELF_TEST_MS = 30_000;
-const CHECK_EVERY_MS = 500;
 
 /** These start something that the driver must keep track of, and the alarm has a lock of its own. */
 const RESERVED: Readonly<Record<string, string>> = {
@@ -58,18 +57,14 @@ async function converse(
   signal: AbortSignal,
 ): Promise<string> {
   const { port, activities } = session;
-  const isDelimited = () => transcript.text.endsWith(DELIMITER);
-  const selfTestRuns = () => /^\*\d/.test(transcript.text) && !isDelimited();
+  const isDelimited = () => transcript.text.includes(DELIMITER);
+  const selfTestRuns = () => /^\s*\*\d/.test(transcript.text) && !isDelimited();
   activities.begin('raw-keys');
   try {
     await port.press(keys, { signal });
-    await transcript.listen(() => isDelimited() || signal.aborted);
-    for (let heardAtMs = port.clock.nowMs(); selfTestRuns() && !signal.aborted;) {
-      if (await transcript.grows(CHECK_EVERY_MS)) heardAtMs = port.clock.nowMs();
-      else if (port.clock.nowMs() - heardAtMs > MAX_SILENCE_IN_SELF_TEST_MS) break;
-      // Unlike ENTER, this can't be taken for an answer to the test.
-      else await session.keepAlive(KEY.unkey);
-    }
+    await transcript.listen((text) => isDelimited() || BFO.isComplete(text) || signal.aborted);
+    const limitMs = port.patienceMs(MAX_SILENCE_IN_SELF_TEST_MS);
+    while (selfTestRuns() && !signal.aborted && (await transcript.grows(limitMs, () => signal.aborted)));
     signal.throwIfAborted();
     return transcript.text;
   } finally {

@@ -4,9 +4,9 @@ import { requireAgcAllowed } from '../../../common/description/modes.js';
 import { BFO_HZ } from '../../../common/description/specs.js';
 import { AGC_KEYS, KEY, POWER_KEYS, SWITCH_KEYS, tuningStepKeys } from '../../protocol/commands.js';
 import { MAX_VOLUME } from '../../description/index.js';
-import { unanswered } from '../../port.js';
+import { PortError } from '../../port/errors.js';
 import type { Meter } from './meter.js';
-import { ask, SLOW_RESPONSE_MS } from '../../session/queries.js';
+import { ask } from '../../session/queries.js';
 import { BFO, type MeterReading } from '../../protocol/responses.js';
 import type { Parts, SkantiReadings, SkantiSettings, Store } from '../../session/parts.js';
 
@@ -24,12 +24,13 @@ export function createSettings(parts: Omit<Parts, 'settings'>, meter: Meter): St
     if (purpose === 'asked') return meter.read('single');
     const polling = settings.get('meterPolling');
     const allowed = polling === 'always' || (polling === 'keyed' && status.state.transmitting);
-    return allowed && !meter.heldOff ? meter.read('continuous') : null;
+    return allowed && meter.takesPolls ? meter.read('continuous') : null;
   }
 
   const settings: Store = new SettingStore<SkantiSettings, SkantiReadings>(
     () => identity.description,
     {
+      extraWaitMs: (waitMs) => void (session.port.extraWaitMs = waitMs),
       meterPolling: onlyRemembered,
       autoTune: onlyRemembered,
       volumeReversed: onlyRemembered,
@@ -57,7 +58,7 @@ export function createSettings(parts: Omit<Parts, 'settings'>, meter: Meter): St
     {
       meter: readMeter,
       signalStrength: async (purpose) => (await readMeter(purpose))?.receiveStrength ?? null,
-      configuration: async () => (await identity.read(SLOW_RESPONSE_MS)) ?? null,
+      configuration: async () => (await identity.read()) ?? null,
     },
   );
   return settings;
@@ -66,9 +67,9 @@ export function createSettings(parts: Omit<Parts, 'settings'>, meter: Meter): St
 /** Within an operation: one step, and the frequency that the radio then reports. */
 export async function stepBfo({ session, panel, settings }: Parts, key: string): Promise<number> {
   panel.held.delete('bfoHz');
-  const { meaning: bfoHz } = await ask(session, key, BFO);
+  const { meaning: bfoHz } = await ask(session, key, BFO, true);
   settings.learn('bfoHz', bfoHz);
-  if (bfoHz === undefined) throw unanswered();
+  if (bfoHz === undefined) throw new PortError('unanswered', key);
   panel.held.set('bfoHz', bfoHz);
   return bfoHz;
 }

@@ -1,5 +1,5 @@
 import { KEY } from '../../protocol/commands.js';
-import { unanswered } from '../../port.js';
+import { PortError } from '../../port/errors.js';
 import { StatusDecoder, type MeterReading } from '../../protocol/responses.js';
 import type { Session } from '../../session/session.js';
 
@@ -12,19 +12,22 @@ const MAX_CHARACTERS_PER_READING = 10;
 export class Meter {
   /** Present while a readout runs whose every character we have seen. */
   private decoder?: StatusDecoder;
+  /** Until a reading that was asked for by name succeeds. */
+  private lacking = false;
   private characters = 0;
   private heldOffUntilMs = -Infinity;
 
   constructor(private readonly session: Session) {
     session.on('uncertain', () => (this.decoder = undefined));
+    session.on('lacks', (key) => (this.lacking ||= key === KEY.readStatus));
     session.port.on('character', (character) => {
       this.characters++;
       this.decoder?.take(character);
     });
   }
 
-  get heldOff(): boolean {
-    return this.session.port.clock.nowMs() < this.heldOffUntilMs;
+  get takesPolls(): boolean {
+    return !this.lacking && this.session.port.clock.nowMs() >= this.heldOffUntilMs;
   }
 
   holdOff(): void {
@@ -40,6 +43,7 @@ export class Meter {
       const decoder = running ?? (await this.startReadout());
       await session.keepAlive();
       const reading = await this.readingAfter(previous, decoder);
+      this.lacking = false;
       if (kind === 'single' && !running) await session.endReadout();
       return reading;
     });
@@ -60,7 +64,9 @@ export class Meter {
     const limit = this.characters + MAX_CHARACTERS_PER_READING;
     while (!decoder.reading || decoder.reading === previous) {
       const seen = this.characters;
-      if (seen >= limit || !(await this.session.port.until(() => this.characters > seen))) throw unanswered();
+      const { session } = this;
+      if (seen >= limit || !(await session.hears(() => this.characters > seen, session.port.fullWaitMs)))
+        throw new PortError('unanswered', KEY.readStatus);
     }
     return decoder.reading;
   }
