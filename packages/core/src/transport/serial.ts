@@ -8,9 +8,9 @@ import { BaseTransport } from './base.js';
 import { enableParityMarks, ParityMarkDecoder } from './parity-marks.js';
 import { explainOpenFailure, refuseUnusablePort } from './serial-diagnosis.js';
 import { portIo, type OpenPort, type PortIo, type SerialBinding } from './serial-io.js';
+import { SoftParity } from './soft-parity.js';
 import {
   characterMs,
-  maskToDataBits,
   type ControlLines,
   type LineSettings,
   type StatusLines,
@@ -26,6 +26,7 @@ const MAX_DRAIN_MS = 1000;
 /** Uses the binding without serialport's stream, whose calls wait for a reopening once the port has closed. */
 class SerialTransport extends BaseTransport {
   private readonly io: PortIo;
+  private readonly parity: SoftParity;
   private unsent: Buffer = Buffer.alloc(0);
   private writing?: Promise<void>;
   private lineIdleAtMs = -Infinity;
@@ -40,6 +41,7 @@ class SerialTransport extends BaseTransport {
   ) {
     super(path);
     this.io = portIo(port);
+    this.parity = new SoftParity(line);
   }
 
   protected get unsentBytes(): number {
@@ -52,9 +54,12 @@ class SerialTransport extends BaseTransport {
       const length = await this.io.read(buffer).catch(() => 0);
       if (length === 0) return this.lose('it was unplugged or hung up');
       const bytes = buffer.subarray(0, length);
-      for (const piece of marks?.decode(bytes) ?? [bytes]) {
+      const pieces = (marks?.decode(bytes) ?? [bytes]).flatMap((run) =>
+        run === 'garbled' ? run : this.parity.decode(Uint8Array.from(run)),
+      );
+      for (const piece of pieces) {
         if (piece === 'garbled') this.emit('garbled');
-        else this.emit('data', maskToDataBits(Uint8Array.from(piece), this.line));
+        else this.emit('data', piece);
       }
     }
   }
@@ -83,7 +88,7 @@ class SerialTransport extends BaseTransport {
   }
 
   protected send(bytes: Uint8Array): Promise<void> {
-    this.unsent = Buffer.concat([this.unsent, bytes]);
+    this.unsent = Buffer.concat([this.unsent, this.parity.encode(bytes)]);
     this.lineIdleAtMs =
       Math.max(this.lineIdleAtMs, this.clock.nowMs()) + bytes.length * characterMs(this.line);
     return (this.writing ??= this.writeUnsent());

@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { RigportError, systemCode } from '../contract/errors.js';
 import { BaseTransport } from './base.js';
+import { SoftParity } from './soft-parity.js';
 import { GreetingWatch } from './telnet.js';
-import { maskToDataBits, type LineSettings, type Transport } from './transport.js';
+import type { LineSettings, Transport } from './transport.js';
 
 const CONNECT_TIMEOUT_MS = 3000;
 const CLOSE_TIMEOUT_MS = 500;
@@ -20,16 +21,22 @@ const CONNECT_FAILURES: Readonly<Record<string, string>> = {
 };
 
 class TcpTransport extends BaseTransport {
+  private readonly parity: SoftParity;
+
   constructor(
     name: string,
     private readonly socket: Socket,
     line: LineSettings,
   ) {
     super(name);
+    this.parity = new SoftParity(line);
     const greeting = new GreetingWatch();
     socket.on('data', (bytes) => {
       if (greeting.sees(bytes)) this.lose(SPEAKS_TELNET);
-      if (this.isOpen) this.emit('data', maskToDataBits(bytes, line));
+      for (const piece of this.isOpen ? this.parity.decode(bytes) : []) {
+        if (piece === 'garbled') this.emit('garbled');
+        else this.emit('data', piece);
+      }
     });
     socket.on('error', (error) => this.lose(error.message));
     socket.on('close', () => this.lose('the other end closed'));
@@ -42,7 +49,7 @@ class TcpTransport extends BaseTransport {
   }
 
   protected send(bytes: Uint8Array): void {
-    this.socket.write(bytes);
+    this.socket.write(this.parity.encode(bytes));
   }
 
   protected async dispose(lost: boolean): Promise<void> {
@@ -71,7 +78,7 @@ async function isGreetedInTelnet(socket: Socket, waitMs: number): Promise<boolea
   return false;
 }
 
-/** Raw TCP, as ser2net and its like offer it. The line's speed and parity are set at that server. */
+/** Raw TCP, as ser2net and its like offer it. The line's speed is set at that server. */
 export async function openTcp(host: string, port: number, line: LineSettings): Promise<Transport> {
   const name = host.includes(':') ? `[${host}]:${port}` : `${host}:${port}`;
   const socket = connect({

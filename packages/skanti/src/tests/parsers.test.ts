@@ -2,7 +2,14 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { voiceChannel } from '../common/description/channels.js';
 import { parseConfiguration } from '../common/protocol/configuration.js';
-import { BFO, CONFIGURATION, SELF_TEST, STATE, StatusDecoder, VERSION } from '../control-unit/protocol/responses.js';
+import {
+  BFO,
+  CONFIGURATION,
+  SELF_TEST,
+  STATE,
+  StatusDecoder,
+  VERSION,
+} from '../control-unit/protocol/responses.js';
 import * as tu from '../transceiver-unit/protocol/messages.js';
 
 const check = (property) => fc.assert(property, { seed: 8000 });
