@@ -6,6 +6,7 @@ import type {
   Frequency,
   Mode,
   OpenContext,
+  Probe,
   Ptt,
   Settings,
   Status,
@@ -85,6 +86,11 @@ export class Skanti implements Device {
     this.meter.holdOff();
     await this.session.release();
     this.meter.holdOff();
+  }
+
+  async loadProbes(): Promise<Record<string, Probe>> {
+    const { createProbes } = await import('./capabilities/probes.js');
+    return createProbes(this.dial, this.meter, this.ptt);
   }
 
   close(): Promise<void> {

@@ -16,6 +16,7 @@ import {
   SHARED_VFO_OPERATIONS,
   SWR_VALUES,
 } from '../../common/description/specs.js';
+import { QUESTIONS } from './questions.js';
 
 export const FINE_STEP_HZ = 10;
 /** The receiver gets to 10 Hz by its tuning keys. No such way is known for the transmitter. */
@@ -156,6 +157,7 @@ export const description = {
   settings,
   readings,
   actions,
+  questions: QUESTIONS,
   hamlib: {
     levels: {
       ...SHARED_LEVELS,

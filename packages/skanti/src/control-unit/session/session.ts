@@ -30,7 +30,6 @@ const CHECK_EVERY_MS = 500;
 /** During an entry on the panel, this many keys are acknowledged and not carried out (§5.2.7). */
 const BUFFERED_KEYS = 2;
 const MAX_ATTEMPTS = 4;
-const ATTEMPTS_AT_A_SIDE_KEY = 2;
 
 export interface SessionEvents {
   /** Anything on the radio may have changed: the operator has the panel, or it was reset. */
@@ -243,9 +242,8 @@ export class Session extends BaseSession<Port, SessionEvents> {
   }
 
   private recovering<T>(operation: () => Promise<T>, signal?: AbortSignal): Promise<T> {
-    let attempts = 0;
+    let failedKey: string | undefined;
     const attempt = async () => {
-      attempts++;
       if (await this.contact.restore(this.activities.transmitting)) this.activities.end('key');
       this.holdsPriority = true;
       return operation();
@@ -258,7 +256,8 @@ export class Session extends BaseSession<Port, SessionEvents> {
       const isSideKey = key !== undefined && !isVital(key) && !refusesAll;
       if (isLast && !isSideKey) await this.lose(error);
       this.contact.noteFault();
-      if (isSideKey && attempts >= ATTEMPTS_AT_A_SIDE_KEY) this.doWithout(key, error);
+      if (isSideKey && key === failedKey) this.doWithout(key, error);
+      failedKey = key;
       this.port.log('debug', `trying again: ${error.message}`);
       this.noteDoubt();
       if (error.fault === 'resetting') signal?.throwIfAborted();

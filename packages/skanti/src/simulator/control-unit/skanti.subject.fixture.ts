@@ -1,6 +1,11 @@
 import { skanti } from '../../index.js';
 import { SkantiSimulator } from '../index.js';
 
+const { questions } = skanti.description;
+const answersTo = (id) => Object.values(questions[id].answers);
+/** One of the simulator's options, with the value that each answer to a question gives it. */
+const readingOf = (id, option) => ({ [option]: answersTo(id).map(({ simulator }) => simulator[option]) });
+
 const pick = (n, choices) => choices[n % choices.length];
 const keysOf =
   (...choices) =>
@@ -73,7 +78,7 @@ export const subject = {
       options.software === 92 ? options : { ...options, transmitBandsHz: undefined },
     ),
   readings: {
-    software: [80, 92],
+    ...readingOf('state-report', 'software'),
     nakRepeatedAs: ['nak', 'ack'],
     keyInMidEntry: ['discards', 'neglected'],
     transmitBandsHz: [undefined, [[1_600_000, 14_250_000]]],
@@ -83,12 +88,12 @@ export const subject = {
     withoutConfiguration: [false, true],
     reportDelayMs: [0, 200],
     retuneMs: [0, 600],
-    volumeParameter: ['attenuation', 'volume'],
+    ...readingOf('volume', 'volumeParameter'),
     powerWatts: [250, 750],
     filters: [undefined, [3, 5]],
     labelStyle: ['one-x', 'two-x', 'small-x'],
   },
-  settingsFor: ({ volumeParameter }) => ({ volumeReversed: volumeParameter === 'volume' }),
+  settingsFor: ({ volumeParameter }) => questions.volume.answers[volumeParameter]?.settings ?? {},
   found: {
     split: keysOf(':55050\r', ':140700\r', ';82910\r'),
     mode: HANDS.mode,

@@ -62,7 +62,9 @@ async function converse(
   activities.begin('raw-keys');
   try {
     await port.press(keys, { signal });
-    await transcript.listen((text) => isDelimited() || BFO.isComplete(text) || signal.aborted);
+    await transcript.listen(
+      (text) => isDelimited() || (!text.includes('*') && BFO.isComplete(text)) || signal.aborted,
+    );
     const limitMs = port.patienceMs(MAX_SILENCE_IN_SELF_TEST_MS);
     while (selfTestRuns() && !signal.aborted && (await transcript.grows(limitMs, () => signal.aborted)));
     signal.throwIfAborted();

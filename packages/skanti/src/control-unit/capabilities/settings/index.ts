@@ -24,7 +24,7 @@ export function createSettings(parts: Omit<Parts, 'settings'>, meter: Meter): St
     if (purpose === 'asked') return meter.read('single');
     const polling = settings.get('meterPolling');
     const allowed = polling === 'always' || (polling === 'keyed' && status.state.transmitting);
-    return allowed && meter.takesPolls ? meter.read('continuous') : null;
+    return allowed && !meter.heldOff ? meter.read('continuous') : null;
   }
 
   const settings: Store = new SettingStore<SkantiSettings, SkantiReadings>(

@@ -5,6 +5,8 @@ import type { Session } from '../../session/session.js';
 
 /** Long enough for a modem to key the PTT line, after which its station stops polling. */
 const HOLD_OFF_MS = 2000;
+/** For a radio that has given no reading, since each try keeps the line for seconds. */
+const RETRY_AFTER_MS = 600_000;
 /** Three warnings and two strengths, with a character of another response after each. */
 const MAX_CHARACTERS_PER_READING = 10;
 
@@ -12,26 +14,24 @@ const MAX_CHARACTERS_PER_READING = 10;
 export class Meter {
   /** Present while a readout runs whose every character we have seen. */
   private decoder?: StatusDecoder;
-  /** Until a reading that was asked for by name succeeds. */
-  private lacking = false;
   private characters = 0;
   private heldOffUntilMs = -Infinity;
 
   constructor(private readonly session: Session) {
     session.on('uncertain', () => (this.decoder = undefined));
-    session.on('lacks', (key) => (this.lacking ||= key === KEY.readStatus));
+    session.on('lacks', (key) => key === KEY.readStatus && this.holdOff(RETRY_AFTER_MS));
     session.port.on('character', (character) => {
       this.characters++;
       this.decoder?.take(character);
     });
   }
 
-  get takesPolls(): boolean {
-    return !this.lacking && this.session.port.clock.nowMs() >= this.heldOffUntilMs;
+  get heldOff(): boolean {
+    return this.session.port.clock.nowMs() < this.heldOffUntilMs;
   }
 
-  holdOff(): void {
-    this.heldOffUntilMs = this.session.port.clock.nowMs() + HOLD_OFF_MS;
+  holdOff(durationMs = HOLD_OFF_MS): void {
+    this.heldOffUntilMs = Math.max(this.heldOffUntilMs, this.session.port.clock.nowMs() + durationMs);
   }
 
   /** A single reading leaves a continuous readout running, if there is one. */
@@ -43,7 +43,6 @@ export class Meter {
       const decoder = running ?? (await this.startReadout());
       await session.keepAlive();
       const reading = await this.readingAfter(previous, decoder);
-      this.lacking = false;
       if (kind === 'single' && !running) await session.endReadout();
       return reading;
     });
