@@ -213,7 +213,7 @@ export class Port extends BasePort<PortEvents> {
       }
       await this.until(() => heard.length > 0, Math.min(this.overdueMs, remainingMs()));
       const stops = this.stopKeys();
-      next = stops[(sent.length - 1) % stops.length] ?? (repeatable ? key : undefined);
+      next = stops.at((sent.length - 1) % stops.length) ?? (repeatable ? key : undefined);
     }
     if (wasInStep) verdicts.time(clock.nowMs() - sentAtMs);
     // A stop can't wait for verdicts that may be lost. Those that are only late come close behind the first.
