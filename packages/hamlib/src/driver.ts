@@ -17,6 +17,7 @@ import { Key } from './capabilities/ptt.js';
 import { RadioSettings, type HamlibReadings, type HamlibSettings } from './capabilities/settings.js';
 import { OWN_SETTINGS, type RadioDescription } from './description/index.js';
 import { RigctldPort } from './port.js';
+import { Radio } from './session/radio.js';
 import { RigctldSession } from './session/session.js';
 
 /** Whatever radio a rigctld controls. */
@@ -32,29 +33,27 @@ export class HamlibRadio implements Device {
   private closing?: Promise<void>;
 
   private constructor(
-    private readonly session: RigctldSession,
+    private readonly radio: Radio,
     { unlock }: OpenContext,
   ) {
-    const settings = (this.settings = new RadioSettings(session));
-    const key = (this.key = new Key(session, settings));
-    this.status = session.status;
-    this.frequency = createFrequency(session);
-    if (session.description.modes) this.mode = createMode(session);
-    if (session.ptt.settable) this.ptt = { set: (keyed) => (keyed ? key.key() : key.unkey()) };
-    if (session.description.actions) this.actions = createActions(session, key, unlock);
+    const settings = (this.settings = new RadioSettings(radio));
+    const key = (this.key = new Key(radio, settings));
+    this.status = radio.session.status;
+    this.frequency = createFrequency(radio);
+    if (radio.description.modes) this.mode = createMode(radio);
+    if (radio.ptt.settable) this.ptt = { set: (keyed) => (keyed ? key.key() : key.unkey()) };
+    if (radio.description.actions) this.actions = createActions(radio, key, unlock);
   }
 
   static async open(transport: Transport, context: OpenContext): Promise<HamlibRadio> {
     const spec = OWN_SETTINGS.replyTimeoutMs;
     const timeoutMs = parseValue('replyTimeoutMs', spec, context.settings.replyTimeoutMs ?? spec.default);
-    return new HamlibRadio(
-      await RigctldSession.open(new RigctldPort(transport, context, timeoutMs)),
-      context,
-    );
+    const session = new RigctldSession(new RigctldPort(transport, context, timeoutMs));
+    return new HamlibRadio(await Radio.open(session), context);
   }
 
   get description(): RadioDescription {
-    return this.session.description;
+    return this.radio.description;
   }
 
   ascertain(): Promise<void> {
@@ -66,6 +65,6 @@ export class HamlibRadio implements Device {
   }
 
   close(): Promise<void> {
-    return (this.closing ??= this.session.close());
+    return (this.closing ??= this.radio.session.close());
   }
 }

@@ -11,6 +11,6 @@ export const hamlib: Plugin<HamlibRadio> = {
   open: (transport, context) => HamlibRadio.open(transport, context),
   async loadSimulator() {
     const { RigctldSimulator } = await import('./simulator/index.js');
-    return (context) => new RigctldSimulator(context);
+    return (context, options) => new RigctldSimulator(context, options);
   },
 };

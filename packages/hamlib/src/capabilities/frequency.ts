@@ -8,19 +8,19 @@ import {
 } from '@rigport/core';
 import { inWords, matches, tuningOf } from '../protocol/values.js';
 import { SHIFT_HZ } from '../session/dial.js';
-import type { RigctldSession } from '../session/session.js';
+import type { Radio } from '../session/radio.js';
 
 /** A radio may cut a frequency to a coarser step than Hamlib lists. */
 const ROUNDING_HZ = 100;
 
-export function createFrequency(session: RigctldSession): Frequency {
-  const { cache, dial } = session;
+export function createFrequency(radio: Radio): Frequency {
+  const { session, cache, dial } = radio;
   return {
     async set(asked) {
-      const tuning = fitTuning(session.description.frequency, asked);
+      const tuning = fitTuning(radio.description.frequency, asked);
       await session.run(() => {
-        if (session.status.state.transmitting) requireTransmittable(session.description.frequency, tuning);
-        return cache.bypass(() => tune(session, tuning));
+        if (session.status.state.transmitting) requireTransmittable(radio.description.frequency, tuning);
+        return cache.bypass(() => tune(radio, tuning));
       });
     },
     ...(dial.readable && { read: () => session.run(() => cache.bypass(() => dial.lookAfresh())) }),
@@ -28,21 +28,22 @@ export function createFrequency(session: RigctldSession): Frequency {
 }
 
 /** A repeat is sent again, since the operator may have turned the dial since the last poll. */
-async function tune(session: RigctldSession, asked: Tuning): Promise<void> {
-  const { dial, status } = session;
+async function tune(radio: Radio, asked: Tuning): Promise<void> {
+  const { dial } = radio;
+  const { status } = radio.session;
   const { tuning: shown } = status.state;
   // A shift comes just before a key-up, which looks at the VFO anyway and must not wait for that twice.
   const isShift = shown !== undefined && matches(shown, asked, SHIFT_HZ);
   if (!isShift && dial.readable) await dial.lookAfresh();
-  requireSafeOnAir(session, asked);
-  let taken = await enterAndConfirm(session, asked);
+  requireSafeOnAir(radio, asked);
+  let taken = await enterAndConfirm(radio, asked);
   if (!taken && dial.inSplit && dial.vfo.isSecond && !status.state.transmitting) {
     // Hamlib can neither read nor end some radios' split while they receive on the second VFO.
     const receiveHz = asked.receiveHz || (status.state.tuning?.receiveHz ?? 0);
     await dial.vfo.selectOther();
     if (status.state.mode) await dial.vfo.setMode(status.state.mode);
     await dial.lookAfresh();
-    taken = await enterAndConfirm(session, { ...asked, receiveHz });
+    taken = await enterAndConfirm(radio, { ...asked, receiveHz });
   }
   if (!taken)
     throw new RigportError(
@@ -56,7 +57,7 @@ async function tune(session: RigctldSession, asked: Tuning): Promise<void> {
 }
 
 /** Either could put the signal, if only for a moment, on a frequency that nobody asked to transmit on. */
-function requireSafeOnAir({ dial, status }: RigctldSession, asked: Tuning): void {
+function requireSafeOnAir({ dial, session: { status } }: Radio, asked: Tuning): void {
   const { inSplit } = dial;
   if (!status.state.transmitting || (inSplit ? dial.keepsReceiver(asked) : asked.transmitHz === undefined))
     return;
@@ -64,7 +65,7 @@ function requireSafeOnAir({ dial, status }: RigctldSession, asked: Tuning): void
   throw new RigportError('rejected', `${what} while the radio transmits; unkey first`);
 }
 
-async function enterAndConfirm({ cache, dial, status }: RigctldSession, asked: Tuning): Promise<boolean> {
+async function enterAndConfirm({ cache, dial, session: { status } }: Radio, asked: Tuning): Promise<boolean> {
   try {
     const split = await dial.enter(asked);
     if (dial.readable) {

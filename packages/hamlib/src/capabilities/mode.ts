@@ -1,23 +1,26 @@
 import { fitMode, RigportError, type Mode, type ModeSelection } from '@rigport/core';
-import type { RigctldSession } from '../session/session.js';
+import type { Radio } from '../session/radio.js';
 
-export function createMode(session: RigctldSession): Mode {
+export function createMode(radio: Radio): Mode {
   return {
     async set(name, passbandHz) {
-      const mode = fitMode(session.description.modes, name, passbandHz && Math.round(passbandHz));
-      await session.run(() => session.cache.bypass(() => select(session, mode)));
+      const mode = fitMode(radio.description.modes, name, passbandHz && Math.round(passbandHz));
+      await radio.session.run(() => radio.cache.bypass(() => select(radio, mode)));
     },
   };
 }
 
-async function select({ cache, dial, radio, status }: RigctldSession, asked: ModeSelection): Promise<void> {
+async function select(
+  { cache, dial, state, session: { status } }: Radio,
+  asked: ModeSelection,
+): Promise<void> {
   const { vfo } = dial;
   let mode = asked;
   // rigctld reports success for a change that it drops, and the radio picks the passband.
   const isTaken = async () => (mode = (await vfo.readMode()) ?? asked).name === asked.name;
   await vfo.setMode(asked);
   let taken = await cache.confirms(isTaken);
-  if (!taken && radio.isKenwood && vfo.isSecond && !status.state.transmitting) {
+  if (!taken && state.isKenwood && vfo.isSecond && !status.state.transmitting) {
     await vfo.onOther(() => vfo.setSecondMode(asked, mode));
     await dial.lookAfresh();
     taken = await isTaken();

@@ -2,6 +2,7 @@ import { ignore, requireTransmittable, RigportError, tolerating } from '@rigport
 import type { Command } from '../protocol/codec.js';
 import { refusal } from '../session/dial.js';
 import type { RigctldSession } from '../session/session.js';
+import { showsKeyed, type Radio } from '../session/radio.js';
 import type { RadioSettings } from './settings.js';
 
 /** A key-up that follows `ascertain` this closely does not look at the radio again. */
@@ -9,12 +10,15 @@ const SURE_FOR_MS = 100;
 
 /** Everything that keys the radio, and what is made sure of first. */
 export class Key {
+  private readonly session: RigctldSession;
   private sureAtMs = -Infinity;
 
   constructor(
-    private readonly session: RigctldSession,
+    private readonly radio: Radio,
     private readonly settings: RadioSettings,
-  ) {}
+  ) {
+    this.session = radio.session;
+  }
 
   async ascertain(): Promise<void> {
     await this.session.run(() => this.makeSure());
@@ -32,14 +36,14 @@ export class Key {
 
   /** Resolves once the cycle has begun. Polling sees its end. */
   runTuner(): Promise<void> {
-    return this.transmit(['vfo_op', 'TUNE'], () => this.session.cache.outwait());
+    return this.transmit(['vfo_op', 'TUNE'], () => this.radio.cache.outwait());
   }
 
   async unkey(): Promise<void> {
     const { session } = this;
     const { heldByUs } = session;
     session.overtakeKeyUps();
-    if (!session.ptt.settable) return;
+    if (!this.radio.ptt.settable) return;
     await session.release();
     if (!heldByUs || session.isClosing) return;
     const confirm = async () => {
@@ -56,12 +60,12 @@ export class Key {
 
   /** Whether the radio itself is in that state. True too when it can't tell, or the question has become moot. */
   private async shows(keyed: boolean, isMoot: () => boolean): Promise<boolean> {
-    const { port, cache, ptt } = this.session;
-    if (!ptt.readable || isMoot()) return true;
+    const { cache } = this.radio;
+    if (!this.session.hasWorked('get_ptt') || isMoot()) return true;
     const look = async () => {
       await cache.outwaitStatus();
-      const values = await port.ask(['get_ptt']).catch(tolerating('rejected', 'unsupported'));
-      return !values || (Number(values[0]) !== 0) === keyed || isMoot();
+      const shown = await showsKeyed(this.session).catch(tolerating('rejected'));
+      return (shown ?? keyed) === keyed || isMoot();
     };
     return cache.bypass(() => cache.confirms(look));
   }
@@ -75,12 +79,12 @@ export class Key {
       const isSure = port.clock.nowMs() - this.sureAtMs <= SURE_FOR_MS;
       this.sureAtMs = -Infinity;
       if (!isSure) await this.makeSure();
-      requireTransmittable(session.description.frequency, status.state.tuning);
+      requireTransmittable(this.radio.description.frequency, status.state.tuning);
       signal.throwIfAborted();
       const wasTransmitting = status.state.transmitting;
       status.report({ transmitting: true });
       try {
-        await port.ask(command, { signal });
+        await session.ask(command, { signal });
       } catch (error) {
         // A refusal does not prove that nothing was keyed.
         if (!wasTransmitting && !signal.aborted) await session.release().catch(ignore);
@@ -91,11 +95,11 @@ export class Key {
   }
 
   private async makeSure(): Promise<void> {
-    const { session, settings } = this;
-    await session.cache.outwaitStatus();
-    await session.cache.bypass(async () => {
-      await session.readPtt();
-      const dial = session.dial.ascertain();
+    const { radio, settings } = this;
+    await radio.cache.outwaitStatus();
+    await radio.cache.bypass(async () => {
+      await radio.readPtt();
+      const dial = radio.dial.ascertain();
       // The power is read in any case, so that one refusal tells of all that has changed.
       await dial.catch(ignore);
       const powerRose = await settings.ascertainPower();

@@ -1,10 +1,11 @@
 import {
   entryOf,
-  isRigportError,
+  isSurprise,
   mapValues,
   parseSetting,
   RigportError,
   SettingStore,
+  toRigportError,
   type Readers,
   type SettingValues,
   type SettingWriters,
@@ -20,7 +21,7 @@ import {
 import type { OWN_SETTINGS } from '../description/index.js';
 import { describeRadio } from '../protocol/describe.js';
 import { fromHamlibNumber, toHamlibNumber } from '../protocol/values.js';
-import type { RigctldSession } from '../session/session.js';
+import type { Radio } from '../session/radio.js';
 
 type OwnSettings = SettingValues<typeof OWN_SETTINGS>;
 export type HamlibSettings = OwnSettings & ControlSettings;
@@ -36,19 +37,21 @@ export class RadioSettings extends SettingStore<HamlibSettings, HamlibReadings> 
   /** rigctld closes and reopens the radio after each such read, so these are read only on request. */
   private readonly unanswered = new Set<Knob>();
 
-  constructor(private readonly session: RigctldSession) {
+  constructor(private readonly radio: Radio) {
+    const { session } = radio;
     const writers: SettingWriters<OwnSettings> = {
       pollIntervalMs(intervalMs) {
-        session.pollIntervalMs = intervalMs;
-        session.poller.restart();
+        radio.pollIntervalMs = intervalMs;
+        radio.poller.restart();
       },
       replyTimeoutMs: (timeoutMs) => void (session.port.replyTimeoutMs = timeoutMs),
+      extraWaitMs: (extraMs) => void (session.port.extraWaitMs = extraMs),
       ignoreTransmitRanges: (ignored) =>
-        void (session.description = describeRadio(session.radio, session.ptt, ignored)),
+        void (radio.description = describeRadio(radio.state, radio.ptt, ignored)),
     };
-    const readers = mapValues(CONTROLS, (control) => () => session.run(() => ask(session, control)));
+    const readers = mapValues(CONTROLS, (control) => () => session.run(() => ask(radio, control)));
     super(
-      () => session.description,
+      () => radio.description,
       writers as SettingWriters<HamlibSettings>,
       readers as Readers<HamlibReadings>,
     );
@@ -59,15 +62,14 @@ export class RadioSettings extends SettingStore<HamlibSettings, HamlibReadings> 
     input: HamlibSettings[Name],
   ): Promise<void> {
     if (!isKnob(name)) return super.set(name, input);
-    const value = parseSetting(this.session.description.settings, name, input);
-    await this.session.run(() => this.write(name, value));
+    const value = parseSetting(this.radio.description.settings, name, input);
+    await this.radio.session.run(() => this.write(name, value));
   }
 
   async refresh(name: string): Promise<void> {
     if (!isKnob(name) || !this.isReadable(name)) return;
-    await this.session.run(async () => {
-      if (!(await this.wouldSweepOnAir(name)))
-        return this.hold(name, await ask(this.session, CONTROLS[name]));
+    await this.radio.session.run(async () => {
+      if (!(await this.wouldSweepOnAir(name))) return this.hold(name, await ask(this.radio, CONTROLS[name]));
       if (this.get(name) === undefined)
         throw new RigportError('rejected', `reading ${name} now would change it during the transmission`);
     });
@@ -75,9 +77,9 @@ export class RadioSettings extends SettingStore<HamlibSettings, HamlibReadings> 
 
   /** Within an operation: a power that is being shown is read back, or else entered again. True if it had risen. */
   async ascertainPower(): Promise<boolean> {
-    const { status, description } = this.session;
+    const { session, description } = this.radio;
     const shown = description.settings?.rfPower && this.get('rfPower');
-    if (shown === undefined || status.state.transmitting) return false;
+    if (shown === undefined || session.status.state.transmitting) return false;
     const held = await this.readBack('rfPower');
     if (held === undefined) await this.send('rfPower', shown);
     else this.hold('rfPower', held);
@@ -89,7 +91,7 @@ export class RadioSettings extends SettingStore<HamlibSettings, HamlibReadings> 
     const asked = toHamlibNumber(control, value);
     await this.send(name, value);
     let held = value;
-    const taken = await this.session.cache.confirms(async () => {
+    const taken = await this.radio.cache.confirms(async () => {
       held = ((await this.wouldSweepOnAir(name)) ? undefined : await this.readBack(name)) ?? value;
       const error = Math.abs(toHamlibNumber(control, held) - asked);
       return error <= Math.max(ROUNDING.absolute, ROUNDING.relative * Math.abs(asked));
@@ -100,29 +102,31 @@ export class RadioSettings extends SettingStore<HamlibSettings, HamlibReadings> 
 
   private async send(name: Knob, value: Value): Promise<void> {
     const control: Control = CONTROLS[name];
-    await this.session.port.ask([`set_${control.kind}`, control.hamlibName, toHamlibNumber(control, value)]);
+    await this.radio.session.ask([`set_${control.kind}`, control.hamlibName, toHamlibNumber(control, value)]);
   }
 
   /** `undefined` from a radio that can't tell. */
   private async readBack(name: Knob): Promise<Value | undefined> {
     if (!this.isReadable(name) || this.unanswered.has(name)) return undefined;
-    return ask(this.session, CONTROLS[name]).catch((error: unknown) => {
-      if (this.session.status.closed) throw error;
-      if (isRigportError(error, 'timeout') || isRigportError(error, 'protocol')) this.unanswered.add(name);
+    return ask(this.radio, CONTROLS[name]).catch((error: unknown) => {
+      if (this.radio.session.status.closed) throw error;
+      if (isSurprise(error)) this.unanswered.add(name);
+      this.radio.session.surprise(`${name} is not read back: ${toRigportError(error).message}`);
       return undefined;
     });
   }
 
   private async wouldSweepOnAir(name: Knob): Promise<boolean> {
-    const { radio, status, cache } = this.session;
-    if (!radio.isKenwood || !SWEPT_LEVELS.includes(CONTROLS[name].hamlibName)) return false;
-    if (!status.state.transmitting) await cache.bypass(() => this.session.readPtt());
+    const { state, cache } = this.radio;
+    const { status } = this.radio.session;
+    if (!state.isKenwood || !SWEPT_LEVELS.includes(CONTROLS[name].hamlibName)) return false;
+    if (!status.state.transmitting) await cache.bypass(() => this.radio.readPtt());
     return status.state.transmitting;
   }
 
   private isReadable(name: Knob): boolean {
     const { kind, hamlibName } = CONTROLS[name];
-    return this.session.radio[kind].get.includes(hamlibName);
+    return this.radio.state[kind].get.includes(hamlibName);
   }
 
   private hold(name: Knob, value: Value | undefined): void {
@@ -134,13 +138,7 @@ function isKnob(name: string): name is Knob {
   return entryOf<Control>(CONTROLS, name)?.setting !== undefined;
 }
 
-async function ask({ port }: RigctldSession, control: Control): Promise<Value | undefined> {
-  try {
-    const [number] = await port.ask([`get_${control.kind}`, control.hamlibName], { mayGoUnanswered: true });
-    return fromHamlibNumber(control, Number(number));
-  } catch (error) {
-    // Hamlib may list a level that the radio never answers. If it is away, it won't tell its dial either.
-    if (isRigportError(error, 'timeout')) await port.askIfSupported(['get_freq']);
-    throw error;
-  }
+async function ask({ session }: Radio, control: Control): Promise<Value | undefined> {
+  const [number] = await session.ask([`get_${control.kind}`, control.hamlibName]);
+  return fromHamlibNumber(control, Number(number));
 }

@@ -1,4 +1,5 @@
 import {
+  EXTRA_WAIT_MS,
   HAMLIB_MODES,
   HAMLIB_VFO_OPERATIONS,
   type Description,
@@ -28,8 +29,9 @@ export const OWN_SETTINGS = {
     maximum: 30_000,
     unit: 'ms',
     default: 5000,
-    help: 'How long rigctld may take to answer before it counts as away',
+    help: 'How long rigctld may take to answer; after twice that, or once while keyed, it counts as away',
   },
+  extraWaitMs: EXTRA_WAIT_MS,
   ignoreTransmitRanges: {
     type: 'boolean',
     default: false,

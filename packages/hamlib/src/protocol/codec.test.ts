@@ -23,6 +23,7 @@ test.each([
   [['get_level', 'RFPOWER'], 'get_level: RFPOWER\n0.000000\nRPRT 0\n', ['0.000000']],
   [['get_level', 'AF'], 'get_level: currVFO:AF\n1e-05\nRPRT 0\n', ['1e-05']],
   [['set_ptt', 0], '\nset_ptt: currVFO 0\nRPRT 0\n', []],
+  [['get_freq'], 'Hello\n GET_FREQ: \r\r FREQUENCY:  7050000 \r\rrprt 0\r', ['7050000']],
   [['chk_vfo'], 'ChkVFO: 1\n', ['1']],
   [['chk_vfo'], 'CHKVFO 0\n', ['0']],
   [['chk_vfo'], 'RPRT -11\n', []],
@@ -36,7 +37,6 @@ test.each([
   [['set_ptt', 0], 'RPRT 0\n'],
   [['get_freq'], 'get_freq:\nFrequency: \nRPRT 0\n'],
   [['get_mode'], 'get_mode:\nMode: USB\nRPRT 0\n'],
-  [['get_freq'], 'HTTP/1.1 400 Bad Request\r\n'],
 ])('%j is out of step with %j', (command, text) => {
   expect(() => values(command, text)).toThrow(expect.objectContaining({ code: 'protocol' }));
 });

@@ -1,6 +1,6 @@
 import { HAMLIB_ERRORS, RigportError, type ErrorCode } from '@rigport/core';
 
-const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/;
+const NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 const NAME = /^[\w-]*$/;
 
 interface CommandSpec {
@@ -8,6 +8,8 @@ interface CommandSpec {
   readonly noVfo?: true;
   /** Hamlib may ask the radio for its VFO, split or PTT on the way. */
   readonly asksStatus?: true;
+  /** It is not sent again after a failure: it would act twice, or hold rigctld up for nothing. */
+  readonly once?: true;
   /** The form of each value in its reply. */
   readonly values?: readonly RegExp[];
 }
@@ -32,12 +34,12 @@ const COMMANDS = {
   set_split_mode: {},
   get_ptt: { asksStatus: true, values: [NUMBER] },
   set_ptt: {},
-  get_level: { values: [NUMBER] },
+  get_level: { once: true, values: [NUMBER] },
   set_level: {},
-  get_func: { values: [NUMBER] },
+  get_func: { once: true, values: [NUMBER] },
   set_func: {},
   set_mem: {},
-  vfo_op: {},
+  vfo_op: { once: true },
 } as const satisfies Record<string, CommandSpec>;
 
 export type Command = readonly [name: keyof typeof COMMANDS, ...words: (string | number)[]];
@@ -54,6 +56,10 @@ export function asksStatus([name]: Command): boolean {
   return 'asksStatus' in COMMANDS[name];
 }
 
+export function mayRepeat([name, ptt]: Command): boolean {
+  return name === 'set_ptt' ? ptt === 0 : !('once' in COMMANDS[name]);
+}
+
 /** Always the `+` form, whose reply repeats the command and has a definite end. */
 export function encodeCommand([name, ...words]: Command, vfoMode: boolean): Uint8Array {
   const { noVfo }: CommandSpec = COMMANDS[name];
@@ -63,7 +69,7 @@ export function encodeCommand([name, ...words]: Command, vfoMode: boolean): Uint
 /** Many times the longest reply, which is that to `dump_state`. */
 export const MAX_REPLY_BYTES = 64 * 1024;
 /** rigctld 4.5 keeps one separator for all connections, so the one that another client chose can turn up here. */
-const SEPARATORS = '\n;|,';
+const SEPARATORS = '\r\n;|,';
 
 /** Cuts rigctld's output into replies. */
 export class ReplyParser {
@@ -71,12 +77,19 @@ export class ReplyParser {
   private echo?: string[];
   private records: string[] = [];
   private replyBytes = 0;
+  private afterCr = false;
 
-  /** Throws `protocol` on what can't be part of a reply. Nothing after that can be trusted. */
+  /** @param stray is given each line that is no part of a reply */
+  constructor(private readonly stray?: (line: string) => void) {}
+
+  /** Throws `protocol` on a reply without end. */
   push(bytes: Uint8Array): Reply[] {
     const replies: Reply[] = [];
     for (const character of Buffer.from(bytes).toString('latin1')) {
       if (++this.replyBytes > MAX_REPLY_BYTES) throw outOfStep(`more than ${MAX_REPLY_BYTES} bytes`);
+      const isRestOfLineEnd = this.afterCr && character === '\n';
+      this.afterCr = character === '\r';
+      if (isRestOfLineEnd) continue;
       if (!SEPARATORS.includes(character)) {
         this.record += character;
         continue;
@@ -93,36 +106,44 @@ export class ReplyParser {
   }
 
   private endRecord(record: string): Reply | undefined {
-    const result = /^RPRT (0|-\d+)$/.exec(record)?.[1];
+    const result = /^RPRT +(0|-\d+)$/i.exec(record)?.[1];
     if (result) return { echo: this.echo ?? [], records: this.records, result: Number(result) };
     if (this.echo) return void this.records.push(record);
 
     // The one reply with neither echo nor RPRT. Hamlib 3 writes it in capitals.
-    const vfoMode = /^(?:ChkVFO:|CHKVFO) (\d)$/.exec(record)?.[1];
+    const vfoMode = /^ChkVFO:? +(\d)$/i.exec(record)?.[1];
     if (vfoMode) return { echo: ['chk_vfo'], records: [vfoMode], result: 0 };
     if (/^\w+:( |$)/.test(record)) this.echo = record.split(/[: ]+/).filter(Boolean);
-    else if (record) throw outOfStep(quote(record));
+    else if (record) this.stray?.(record);
     return undefined;
   }
+}
+
+export function isReplyTo([name, ...words]: Command, { echo, result }: Reply): boolean {
+  const echoed = echo.map((word) => word.toLowerCase()).filter((word) => word !== 'currvfo');
+  return echo.length > 0 ? echoed.join() === [name, ...words].join().toLowerCase() : result < 0;
+}
+
+export function misfit(command: Command, { echo, records, result }: Reply): RigportError {
+  const text = [...echo, ...records, `RPRT ${result}`].join(' ');
+  return outOfStep(`${quote(text)} in reply to ${command.join(' ')}`);
 }
 
 /**
  * The values that a reply holds, without their labels; for `dump_state`, its lines. Throws `protocol` if it is not a
  * reply to this command.
  */
-export function valuesOf(command: Command, { echo, records, result }: Reply): readonly string[] {
-  const [name, ...words] = command;
-  const echoedWords = echo.slice(1).filter((word) => word !== 'currVFO');
-  const matches = echo.length > 0 ? echo[0] === name && echoedWords.join() === words.join() : result < 0;
-  const unexpected = () =>
-    outOfStep(`${quote([...echo, ...records, `RPRT ${result}`].join(' '))} in reply to ${command.join(' ')}`);
-  if (!matches) throw unexpected();
-  if (name === 'dump_state' || result < 0 || records.length === 0) return records;
+export function valuesOf(command: Command, reply: Reply): readonly string[] {
+  if (!isReplyTo(command, reply)) throw misfit(command, reply);
+  const { records } = reply;
+  // Some of its lines are empty, so a doubled line end can't be undone by dropping all that are.
+  if (command[0] === 'dump_state') return records.filter((_, index) => records[0] !== '' || index % 2 === 1);
 
-  const { values: forms = [] }: CommandSpec = COMMANDS[name];
-  const values = records.map((record) => record.replace(/^[^:]*: ?/, ''));
-  if (forms.every((form, index) => form.test(values[index] ?? '?'))) return values;
-  throw unexpected();
+  const { values: forms = [] }: CommandSpec = COMMANDS[command[0]];
+  const values = records.filter(Boolean).map((record) => record.replace(/^[^:]*: */, ''));
+  const fit = forms.every((form, index) => form.test(values[index] ?? '?'));
+  if (fit || reply.result < 0 || values.length === 0) return values;
+  throw misfit(command, reply);
 }
 
 const POWERED_OFF = -20;
@@ -131,7 +152,7 @@ const POWERED_OFF = -20;
 const FAILURES = new Map<number, readonly [reason: string, code?: ErrorCode]>([
   [-1, ['the radio does not take that value']],
   [-4, ['Hamlib has not implemented that for this radio', 'unsupported']],
-  [-5, ['the radio does not answer; check its power and its cable']],
+  [-5, ['the radio does not answer']],
   [-6, ["the radio's port has failed; check its cable"]],
   [-8, ['Hamlib did not understand the radio']],
   [-11, ['the radio has no such function']],
@@ -146,7 +167,7 @@ const FAILURES = new Map<number, readonly [reason: string, code?: ErrorCode]>([
 export function failureOf(command: Command, reply: Reply): RigportError | undefined {
   const { values }: CommandSpec = COMMANDS[command[0]];
   // While it believes the radio off, rigctld 4.5 does nothing and reports success.
-  const result = reply.result === 0 && values && reply.records.length === 0 ? POWERED_OFF : reply.result;
+  const result = reply.result === 0 && values && !reply.records.some(Boolean) ? POWERED_OFF : reply.result;
   if (result === 0) return undefined;
 
   const [reason, code] = FAILURES.get(result) ?? ['the radio refuses in its present state'];

@@ -89,7 +89,7 @@ test.each([
 
 test('offers the levels and functions of the masks, also above bit 31', () => {
   const { settings, readings, hamlib } = described({ masks: ['0x8', '0x2', '0x8000000000', '0x1001'] });
-  expect(Object.keys(settings).slice(3)).toEqual(['rfPower', 'preampDb', 'noiseBlanker']);
+  expect(Object.keys(settings).slice(4)).toEqual(['rfPower', 'preampDb', 'noiseBlanker']);
   expect(Object.keys(readings)).toEqual(['outputWatts', 'vox']);
   expect(hamlib.levels).toEqual({
     RFPOWER: { source: 'rfPower' },

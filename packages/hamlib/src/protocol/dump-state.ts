@@ -100,7 +100,8 @@ export function parseDumpState(lines: readonly string[]): RadioState {
   const numbers = (count: number) => Array.from({ length: count }, () => decimal(next()[0]));
   const decibels = () => next().map(decimal).filter(Boolean);
   const access = (bits: HamlibBits) => ({ get: names(bits, next()[0]), set: names(bits, next()[0]) });
-  const tail = (key: string) => lines.find((line) => line.startsWith(`${key}=`))?.slice(key.length + 1);
+  const tail = (key: string) =>
+    lines.find((line) => line.toLowerCase().startsWith(`${key}=`))?.slice(key.length + 1);
 
   // The protocol's version, the model, the ITU region.
   const [, model = 0] = numbers(3);

@@ -31,8 +31,9 @@ export function tuningOf(receiveHz: number, transmitHz: number | undefined): Tun
   return transmitHz === undefined ? { receiveHz } : { receiveHz, transmitHz };
 }
 
-export function modeOf([name, passbandHz]: readonly string[] = []): ModeSelection | undefined {
-  if (!name || name === 'None') return undefined;
+export function modeOf([word = '', passbandHz]: readonly string[] = []): ModeSelection | undefined {
+  const name = word.toUpperCase();
+  if (!name || name === 'NONE') return undefined;
   return { name: entryOf(MODE_ALIASES, name) ?? name, passbandHz: Number(passbandHz) };
 }
 

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { RigportError, type Tuning } from '@rigport/core';
 import type { Cache } from './cache.js';
-import type { RigctldPort } from '../port.js';
+import type { RigctldSession } from './session.js';
+import type { Command } from '../protocol/codec.js';
 import { isNear, modeOf, onAirHz, tuningOf, wholeHz } from '../protocol/values.js';
 import { Vfo } from './vfo.js';
 
@@ -16,15 +17,15 @@ export class Dial {
   readonly vfo: Vfo;
 
   constructor(
-    private readonly port: RigctldPort,
+    private readonly session: RigctldSession,
     private readonly cache: Cache,
     private readonly radio: { readonly hasSplit: () => boolean; readonly isKenwood: boolean },
   ) {
-    this.vfo = new Vfo(port, cache, radio.isKenwood);
+    this.vfo = new Vfo(session, cache, radio.isKenwood);
   }
 
   private get state() {
-    return this.port.status.state;
+    return this.session.status.state;
   }
 
   get inSplit(): boolean {
@@ -41,15 +42,15 @@ export class Dial {
   }
 
   async readMode(): Promise<void> {
-    const values = this.transmittingInSplit ? undefined : await this.port.askIfSupported(['get_mode']);
-    if (values) this.port.status.report({ mode: modeOf(values) });
+    const values = this.transmittingInSplit ? undefined : await this.vfo.askMode();
+    if (values) this.session.status.report({ mode: modeOf(values) });
   }
 
   /** After something that moved the dial: what can't be read is then unknown. */
   async readAnew(): Promise<void> {
-    const { status } = this.port;
+    const { status } = this.session;
     await this.readTuning().catch(() => status.report({ tuning: undefined }));
-    status.report({ mode: await this.port.ask(['get_mode']).then(modeOf, () => undefined) });
+    status.report({ mode: await this.vfo.readMode().catch(() => undefined) });
   }
 
   /** With the cache out of the way: reports where the radio would transmit, and throws if no client can expect that. */
@@ -71,6 +72,7 @@ export class Dial {
       throw refusal(`the radio has just been moved from ${onAirHz(shown)} to ${onAirHz(tuning)} Hz`);
     if (shownMode && mode && mode.name !== shownMode.name)
       throw refusal(`the radio has just been switched from ${shownMode.name} to ${mode.name}`);
+    await this.enterUnreadable(tuning);
     await this.matchTransmitMode();
   }
 
@@ -82,23 +84,29 @@ export class Dial {
   /** Returns whether the radio is in split. */
   private async readSelection(): Promise<boolean> {
     if (!this.transmittingInSplit) await this.vfo.read();
-    const split = this.radio.hasSplit() ? await this.port.askIfSupported(['get_split_vfo']) : undefined;
-    return split ? Number(split[0]) !== 0 : this.inSplit;
+    return (await this.showsSplit()) ?? this.inSplit;
+  }
+
+  /** `undefined` from a radio that can't tell. */
+  private async showsSplit(): Promise<boolean | undefined> {
+    if (!this.radio.hasSplit()) return undefined;
+    const values = await this.session.askIfAble(['get_split_vfo'], "the radio's split can't be read");
+    return values && Number(values[0]) !== 0;
   }
 
   /** @param enteredHz stands for the transmit frequency of a radio that has no way to tell it */
   async readFrequencies(split: boolean, enteredHz = this.state.tuning?.transmitHz): Promise<Tuning> {
     const heldHz = split && this.transmittingInSplit ? this.state.tuning?.receiveHz : undefined;
-    const receiveHz = heldHz ?? wholeHz(await this.port.ask(['get_freq']));
+    const receiveHz = heldHz ?? wholeHz(await this.session.ask(['get_freq']));
     const tuning = tuningOf(receiveHz, split ? await this.readTransmitHz(receiveHz, enteredHz) : undefined);
-    this.port.status.report({ tuning });
+    this.session.status.report({ tuning });
     return tuning;
   }
 
   /** 0 when unknown. Hamlib 4.5 answers with the second VFO's frequency, whichever VFO transmits. */
   private async readTransmitHz(receiveHz: number, enteredHz = 0): Promise<number> {
     if (this.vfo.name === 'MEM') return 0;
-    const values = await this.port.askIfSupported(['get_split_freq']);
+    const values = await this.session.askIfAble(['get_split_freq'], "the transmit frequency can't be read");
     if (!values) return enteredHz;
     return this.vfo.isSecond && wholeHz(values) === receiveHz ? 0 : wholeHz(values);
   }
@@ -111,32 +119,48 @@ export class Dial {
   async enter(asked: Tuning): Promise<boolean> {
     const { receiveHz, transmitHz } = asked;
     const wanted = transmitHz !== undefined;
-    if (!this.keepsReceiver(asked)) await this.port.ask(['set_freq', receiveHz]);
+    if (!this.keepsReceiver(asked)) await this.session.ask(['set_freq', receiveHz]);
     const split = wanted === this.inSplit ? wanted : await this.switchSplit(wanted);
-    if (wanted && split) await this.port.ask(['set_split_freq', transmitHz]);
+    if (wanted && split) await this.session.ask(['set_split_freq', transmitHz]);
     return split;
   }
 
   /** Returns whether the radio is then in split. */
   private async switchSplit(enabled: boolean): Promise<boolean> {
-    const { port, cache, vfo } = this;
-    const { name = '', otherName } = vfo;
-    const [receiveVfo, transmitVfo] = otherName ? [name, otherName] : ['VFOA', 'VFOB'];
-    await port.ask(['set_split_vfo', Number(enabled), enabled ? transmitVfo : receiveVfo]);
-    const taken = await cache.confirms(async () => {
-      await cache.outwaitStatus();
-      const split = await port.askIfSupported(['get_split_vfo']);
-      return !split || (Number(split[0]) !== 0) === enabled;
+    await this.session.ask(this.splitCommand(enabled));
+    const taken = await this.cache.confirms(async () => {
+      await this.cache.outwaitStatus();
+      return ((await this.showsSplit()) ?? enabled) === enabled;
     });
     return taken === enabled;
   }
 
+  private splitCommand(enabled: boolean): Command {
+    const { name = '', otherName } = this.vfo;
+    const [receiveVfo, transmitVfo] = otherName ? [name, otherName] : ['VFOA', 'VFOB'];
+    return ['set_split_vfo', Number(enabled), enabled ? transmitVfo : receiveVfo];
+  }
+
+  /** What the radio has never told is entered again, since a hand may have changed it. */
+  private async enterUnreadable({ transmitHz }: Tuning): Promise<void> {
+    const { session } = this;
+    const { mode, transmitting } = this.state;
+    if (transmitting) return;
+    if (this.radio.hasSplit() && !session.hasWorked('get_split_vfo')) {
+      if (transmitHz) await session.ask(this.splitCommand(true));
+      else await session.askIfAble(this.splitCommand(false), "a split that was set by hand can't be ended");
+    }
+    if (transmitHz && !session.hasWorked('get_split_freq')) await session.ask(['set_split_freq', transmitHz]);
+    if (mode && !session.hasWorked('get_mode')) await this.vfo.setMode(mode);
+  }
+
   /** A station has one mode, and the radio one for each VFO. */
   async matchTransmitMode(): Promise<void> {
-    const { port } = this;
+    const { session } = this;
     const { mode, transmitting, tuning } = this.state;
     if (!mode || transmitting || !tuning?.transmitHz) return;
-    const read = async () => modeOf(await port.askIfSupported(['get_split_mode']));
+    const read = async () =>
+      modeOf(await session.askIfAble(['get_split_mode'], "the transmit mode can't be read"));
     const found = await read();
     if (found?.name === mode.name) return;
     if (found && this.radio.isKenwood) {
@@ -144,7 +168,7 @@ export class Dial {
       await this.vfo.setSecondMode(mode, found);
       if (!isDeepStrictEqual(await this.lookAfresh(), tuning))
         throw refusal('the radio moved while its transmit mode was set');
-    } else await port.askIfSupported(['set_split_mode', mode.name, mode.passbandHz]);
+    } else await session.askIfSupported(['set_split_mode', mode.name, mode.passbandHz]);
     const held = (await read())?.name ?? mode.name;
     if (held !== mode.name)
       throw new RigportError(

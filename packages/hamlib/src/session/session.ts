@@ -2,66 +2,40 @@ import {
   BaseSession,
   ignore,
   isRigportError,
-  Poller,
-  tolerating,
-  toRigportError,
-  type RequestOptions,
+  isSurprise,
+  retrying,
   RigportError,
+  tolerating,
+  type RequestOptions,
 } from '@rigport/core';
-import { OWN_SETTINGS, type RadioDescription } from '../description/index.js';
-import type { RigctldPort } from '../port.js';
-import { describeRadio, type PttAbility } from '../protocol/describe.js';
-import { parseDumpState, type RadioState } from '../protocol/dump-state.js';
-import { Cache } from './cache.js';
-import { Dial } from './dial.js';
+import type { AskOptions, RigctldPort } from '../port.js';
+import { mayRepeat, type Command } from '../protocol/codec.js';
+
+/** It is Hamlib that waits for the radio, so no attempt can be given longer than another. */
+const ATTEMPTS = 3;
+
+type Values = readonly string[];
 
 const closing = () => new RigportError('port', 'the connection to rigctld is closed');
 
-/** The open radio: what it can do, the order of operations on it, and following its dial and PTT. */
+/** The order of the operations on the radio, what a failed command leads to, and the unkey. */
 export class RigctldSession extends BaseSession<RigctldPort> {
-  description: RadioDescription;
-  readonly dial: Dial;
-  pollIntervalMs: number = OWN_SETTINGS.pollIntervalMs.default;
-  readonly poller = new Poller(
-    this.port,
-    () => this.pollIntervalMs,
-    () => this.poll(),
-  );
   heldByUs = false;
   /** Ends when the last unkey has been answered. */
   unkeying: Promise<void> = Promise.resolve();
   isClosing = false;
 
-  private constructor(
-    port: RigctldPort,
-    readonly radio: RadioState,
-    readonly ptt: PttAbility,
-    readonly cache: Cache,
-  ) {
+  private readonly proven = new Set<Command[0]>();
+  /** Each try would hold rigctld up, and make it reopen the radio. */
+  private readonly withdrawn = new Set<Command[0]>();
+
+  constructor(port: RigctldPort) {
     super(port, port.status, 'the connection to rigctld');
-    this.description = describeRadio(radio, ptt, OWN_SETTINGS.ignoreTransmitRanges.default);
-    this.dial = new Dial(port, cache, { ...radio, hasSplit: () => this.description.frequency.split });
+    port.on('surprise', (message) => this.surprise(message));
   }
 
-  static async open(port: RigctldPort): Promise<RigctldSession> {
-    // First, because it decides the form of every command, and rigctld sends dump_state's tail only after it.
-    port.vfoMode = (await port.askIfSupported(['chk_vfo']))?.[0] === '1';
-    // These refusals mean that rigctld has no PTT, which in protocol 0 nothing else shows.
-    const unkeyed = await port.ask(['set_ptt', 0]).catch(tolerating('invalid-argument', 'unsupported'));
-    const radio = parseDumpState(await port.ask(['dump_state']));
-    const cache = await Cache.of(port, radio);
-    const settable = unkeyed !== undefined && radio.hasPtt !== false;
-    const readable =
-      settable && !isRigportError(await port.ask(['get_ptt']).catch(toRigportError), 'unsupported');
-
-    const session = new RigctldSession(port, radio, { settable, readable }, cache);
-    const { dial, status } = session;
-    status.report({ identity: [`Hamlib model ${radio.model}`, radio.version].filter(Boolean).join(', ') });
-    await session.look(() => dial.vfo.learn());
-    dial.readable = !isRigportError(await session.look(() => dial.readTuning()), 'unsupported');
-    if (session.description.modes) await session.look(() => dial.readMode());
-    session.poller.restart();
-    return session;
+  override get untilStopped(): AbortSignal {
+    return this.isClosing ? AbortSignal.abort(closing()) : super.untilStopped;
   }
 
   /**
@@ -72,27 +46,63 @@ export class RigctldSession extends BaseSession<RigctldPort> {
     return this.queue.run(operation, options);
   }
 
-  /** Call it within an operation. */
-  async readPtt(): Promise<void> {
-    if (!this.ptt.readable) return;
-    const [ptt] = await this.port.ask(['get_ptt']);
-    const transmitting = Number(ptt) !== 0;
-    // A radio that misreports our key would otherwise stay on the air with nobody watching it.
-    if (this.heldByUs && !transmitting) await this.release();
-    else this.status.report({ transmitting });
+  /** Returns the reply's values. A command that fails costs the connection only if the radio is away. */
+  async ask(command: Command, options?: AskOptions): Promise<Values> {
+    const [name] = command;
+    const recover = async (error: RigportError, isLast: boolean) => {
+      if (!isSurprise(error) || this.status.closed) throw error;
+      if (!isLast || error.code !== 'timeout') return;
+      // Hamlib may list what the radio never answers. If it is away, it won't tell its dial either.
+      if (name !== 'get_freq' && name !== 'set_ptt') return this.askIfSupported(['get_freq']);
+      const away = new RigportError(
+        'timeout',
+        `${error.message}; check that it is on, and its line to rigctld`,
+      );
+      this.port.lose(away);
+      throw away;
+    };
+    const values = await retrying(
+      mayRepeat(command) ? ATTEMPTS : 1,
+      () => this.port.ask(command, options),
+      recover,
+    );
+    this.proven.add(name);
+    return values;
+  }
+
+  /** As `ask`, but `undefined` from a radio that lacks the function. */
+  askIfSupported(command: Command): Promise<Values | undefined> {
+    return this.ask(command).catch(tolerating('unsupported'));
+  }
+
+  /**
+   * As `askIfSupported`, where a command that has never worked counts as lacking, whatever Hamlib says of it. One that
+   * has worked fails as usual, since a key-up may depend on it.
+   * @param consequence begins the warning
+   */
+  async askIfAble(command: Command, consequence: string): Promise<Values | undefined> {
+    const [name] = command;
+    if (this.withdrawn.has(name)) return undefined;
+    if (this.proven.has(name)) return this.askIfSupported(command);
+    return this.optional(consequence, () =>
+      this.askIfSupported(command).catch((error: unknown) => {
+        if (isSurprise(error)) this.withdrawn.add(name);
+        throw isRigportError(error, 'invalid-argument') ? new RigportError('rejected', error.message) : error;
+      }),
+    );
+  }
+
+  hasWorked(name: Command[0]): boolean {
+    return this.proven.has(name);
   }
 
   release(): Promise<void> {
-    const released = this.port.ask(['set_ptt', 0], { priority: 'urgent' }).then(() => {
+    const released = this.ask(['set_ptt', 0], { priority: 'urgent' }).then(() => {
       this.heldByUs = false;
       this.status.report({ transmitting: false });
     });
     this.unkeying = released.catch(ignore);
     return released;
-  }
-
-  override get untilStopped(): AbortSignal {
-    return this.isClosing ? AbortSignal.abort(closing()) : super.untilStopped;
   }
 
   overtakeKeyUps(): void {
@@ -105,20 +115,5 @@ export class RigctldSession extends BaseSession<RigctldPort> {
     this.cancelKeyUps(closing());
     if (this.status.state.transmitting) await this.release().catch(ignore);
     await this.port.exchanges.run(() => this.end(), { priority: 'urgent' }).catch(() => this.end());
-  }
-
-  private async poll(): Promise<void> {
-    await this.look(() => this.readPtt());
-    await this.look(() => this.dial.readTuning());
-    if (this.description.modes) await this.look(() => this.dial.readMode());
-  }
-
-  /** Reads something behind all other work. Returns a refusal, after which the last value stands. */
-  private async look(read: () => Promise<unknown>): Promise<unknown> {
-    return this.run(read, { priority: 'background' }).catch((error: unknown) => {
-      if (this.status.closed) throw error;
-      if (!isRigportError(error, 'unsupported')) this.port.log('debug', toRigportError(error).message);
-      return error;
-    });
   }
 }

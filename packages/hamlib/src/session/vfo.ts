@@ -1,10 +1,11 @@
-import { entryOf, tolerating, type ModeSelection } from '@rigport/core';
+import { entryOf, type ModeSelection } from '@rigport/core';
 import type { Cache } from './cache.js';
-import type { RigctldPort } from '../port.js';
+import type { RigctldSession } from './session.js';
 import { modeOf } from '../protocol/values.js';
 
 const OTHER_VFO: Readonly<Record<string, string>> = { VFOA: 'VFOB', VFOB: 'VFOA', Main: 'Sub', Sub: 'Main' };
 const SECOND_VFOS = ['VFOB', 'Sub'];
+const NAMES = [...Object.keys(OTHER_VFO), 'MEM'];
 
 /** The radio's selected VFO. Call each method within an operation. */
 export class Vfo {
@@ -12,7 +13,7 @@ export class Vfo {
   name?: string;
 
   constructor(
-    private readonly port: RigctldPort,
+    private readonly session: RigctldSession,
     private readonly cache: Cache,
     private readonly isKenwood: boolean,
   ) {}
@@ -25,31 +26,31 @@ export class Vfo {
     return entryOf(OTHER_VFO, this.name ?? '');
   }
 
-  async learn(): Promise<void> {
-    const asked = this.port.ask(['get_vfo'], { mayGoUnanswered: true });
-    [this.name] = (await asked.catch(tolerating('unsupported', 'timeout', 'protocol'))) ?? [];
-  }
-
   /** Hamlib goes on addressing the VFO that it last heard of, until this is asked. */
   async read(): Promise<void> {
-    if (this.name !== undefined) [this.name] = await this.port.ask(['get_vfo']);
+    const [word] = (await this.session.askIfAble(['get_vfo'], 'the selected VFO is unknown')) ?? [this.name];
+    this.name = NAMES.find((name) => name.toLowerCase() === word?.toLowerCase()) ?? word;
   }
 
   async selectOther(): Promise<void> {
     const other = this.otherName ?? 'VFOA';
     await this.cache.outwaitStatus();
-    await this.port.ask(['set_vfo', other]);
+    await this.session.ask(['set_vfo', other]);
     this.name = other;
   }
 
+  askMode(): Promise<readonly string[] | undefined> {
+    return this.session.askIfAble(['get_mode'], "the radio's mode can't be read");
+  }
+
   async readMode(): Promise<ModeSelection | undefined> {
-    return modeOf(await this.port.askIfSupported(['get_mode']));
+    return modeOf(await this.askMode());
   }
 
   async setMode({ name, passbandHz }: ModeSelection): Promise<void> {
     // In split, the Kenwood back end drops a change to the mode that it last read, on whichever VFO.
     if (this.isKenwood) await this.readMode();
-    await this.port.ask(['set_mode', name, passbandHz]);
+    await this.session.ask(['set_mode', name, passbandHz]);
   }
 
   /**

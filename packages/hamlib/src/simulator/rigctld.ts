@@ -1,5 +1,5 @@
 import type { ControlLines, Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
+import { Mischief, type Observation, type Simulator, type SimulatorContext } from '@rigport/core/simulation';
 import { Cache } from './cache.js';
 import { radioCommands, type Command } from './commands.js';
 import { dumpState } from './dump-state.js';
@@ -11,6 +11,10 @@ const MAX_WAITING_REQUESTS = 64;
 const CACHE_MS = { 4: 500, 5: 1000 };
 const KENWOOD_STATUS_MS = 500;
 const POWERED_OFF = 20;
+const TIMED_OUT = 5;
+/** Bad parameter, not implemented, protocol error, rejected, not available. */
+const REFUSALS = [1, 4, 8, 9, 11];
+const MAIN_JOB = ['dump_state', 'get_freq', 'set_freq', 'set_mode', 'set_ptt'];
 
 interface Request {
   readonly name: string;
@@ -32,6 +36,7 @@ export class RigctldSimulator implements Simulator {
   private readonly options: Required<RigctldOptions>;
   private readonly radioCommands: Record<string, Command>;
   private readonly commands: [name: string, command: Command][];
+  private readonly mischief: Mischief;
   private switchedOn = true;
   private sawChkVfo = false;
   private connected = false;
@@ -45,6 +50,7 @@ export class RigctldSimulator implements Simulator {
     options: RigctldOptions = {},
   ) {
     this.options = { ...DEFAULT_OPTIONS, ...options };
+    this.mischief = context.mischief ?? Mischief.NONE;
     this.latencyMs = this.options.latencyMs;
     this.radio = new Radio(context.clock, this.options.split);
     const { protocol, hamlibVersion, kenwood } = this.options;
@@ -151,11 +157,11 @@ export class RigctldSimulator implements Simulator {
   private serve(): void {
     const request = this.replying ? undefined : this.waiting.shift();
     if (!request) return;
-    const lines = this.answer(request);
+    const banner = this.mischief.volunteers() ? ['Welcome to the shack'] : [];
+    const text = [...banner, ...this.answer(request)].map((line) => `${line}\n`).join('');
     this.replying = this.context.clock.after(this.latencyMs, () => {
       this.replying = undefined;
-      if (this.connected)
-        this.context.port.send(Buffer.from(lines.map((line) => `${line}\n`).join(''), 'latin1'));
+      if (this.connected) this.context.port.send(Buffer.from(this.mischief.spell(text), 'latin1'));
       this.serve();
     });
   }
@@ -164,6 +170,7 @@ export class RigctldSimulator implements Simulator {
     const { name, command, extended } = request;
     const { vfoMode, protocol } = this.options;
     const echo = extended ? [this.echo(request)] : [];
+    if (name.endsWith('_cache') && this.mischief.fateOf(name) === 'unanswered') return [];
     try {
       const outcome = this.execute(request);
       if (name === 'chk_vfo')
@@ -185,8 +192,16 @@ export class RigctldSimulator implements Simulator {
     return `${name}: ${vfo}${rest.length > 0 ? glue + rest.join(' ') : ''}`;
   }
 
+  /** rigctld is silent only on a command that it lacks itself. For a radio that is silent, it reports a timeout. */
+  private lackOf(name: string): number | undefined {
+    const isNeeded = MAIN_JOB.includes(name) || (name === 'chk_vfo' && this.options.vfoMode);
+    const fate = isNeeded ? 'obeyed' : this.mischief.fateOf(name);
+    if (fate === 'obeyed') return undefined;
+    return fate === 'unanswered' ? -TIMED_OUT : -this.mischief.pick(`refusal of ${name}`, REFUSALS);
+  }
+
   private execute({ name, command, takesVfo, words }: Request): unknown {
-    const failure = this.failures.get(name);
+    const failure = this.failures.get(name) ?? this.lackOf(name);
     if (failure) throw new Refusal(-failure);
     if (!(name in this.radioCommands)) return command.run(...words);
     if (takesVfo && words[0] !== 'currVFO') {

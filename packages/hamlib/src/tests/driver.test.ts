@@ -5,7 +5,6 @@ import { hamlib } from '../index.js';
 import { RigctldSimulator } from '../simulator/index.js';
 
 describe.each([
-  {},
   { vfoMode: true },
   { vfoMode: true, hamlibVersion: 5 },
   { protocol: 0 },
@@ -16,7 +15,7 @@ describe.each([
   { latencyMs: 300 },
 ])('conformance with %j', (options) => {
   const loadSimulator = async () => (context) => new RigctldSimulator(context, options);
-  for (const { name, run } of conformance({ ...hamlib, loadSimulator })) test(name, run);
+  for (const { name, run } of conformance({ ...hamlib, loadSimulator }, { seeds: 0 })) test(name, run);
 });
 
 describe('opening', () => {

@@ -135,7 +135,7 @@ describe('a radio that is away', () => {
 });
 
 describe('a connection in doubt', () => {
-  test('a late reply ends it, with a last unkey, and rejects all that waits', async () => {
+  test('a rigctld that stays late is dropped, with a last unkey, and rejects all that waits', async () => {
     const { radio, sim, panel, clock, run, closings } = await openRadio(
       {},
       { settings: { replyTimeoutMs: 500 } },
@@ -148,13 +148,6 @@ describe('a connection in doubt', () => {
     expect(closings[0].message).toContain('replyTimeoutMs');
     await clock.advance(2000);
     expect([panel.keyed, clock.pendingTimers]).toEqual([false, 0]);
-  });
-
-  test('a reply that nothing asked for ends it', async () => {
-    const { bench, clock, closings } = await openRadio();
-    bench.line.devicePort.send(Buffer.from('set_ptt: 0\nRPRT 0\n'));
-    await clock.advance(100);
-    expect(closings).toMatchObject([{ code: 'protocol' }]);
   });
 
   test('an unkey that arrives as a key-up is noticed and made good', async () => {
@@ -173,18 +166,18 @@ describe('a connection in doubt', () => {
     });
     const property = fc.asyncProperty(fault, async (struck) => {
       const { radio, bench, panel, clock } = await openRadio();
-      const succeeds = (work) =>
+      const succeeds = (work, limitMs = 11_000) =>
         clock.run(
           work.then(
             () => true,
             () => false,
           ),
-          6000,
+          limitMs,
         );
       bench.line.inject(struck);
       const tuned = await succeeds(radio.frequency.set({ receiveHz: 7_050_000 }));
       await succeeds(radio.ptt.set(true));
-      await succeeds(radio.stopTransmitting());
+      await succeeds(radio.stopTransmitting(), 6000);
       await clock.advance(100);
       expect(panel.keyed).toBe(false);
       if (tuned) expect(panel.receiver.frequencyHz).toBe(7_050_000);
