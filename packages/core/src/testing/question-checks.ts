@@ -42,6 +42,8 @@ async function verifyUnit<Made extends Simulator>(
   const bench: AnyBench = new Bench(plugin, (context) => create(context, unit));
   const { clock, simulator } = bench;
   const device = await bench.open();
+  // An import takes real time, which the manual clock does not wait for.
+  await device.loadProbes?.();
   const appearance = () => ({ ...simulator.observe(), resets: undefined });
   const before = appearance();
   let [mayTransmit, keyedUnasked] = [false, false];

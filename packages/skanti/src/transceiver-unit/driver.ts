@@ -6,6 +6,7 @@ import {
   type Frequency,
   type Mode,
   type OpenContext,
+  type Probe,
   type Settings,
   type Status,
   type Transport,
@@ -35,7 +36,7 @@ export class SkantiTu implements Device {
 
   private constructor(
     private readonly session: TuSession,
-    mirror: Mirror,
+    private readonly mirror: Mirror,
     { unlock }: OpenContext,
   ) {
     this.description = session.description;
@@ -67,6 +68,10 @@ export class SkantiTu implements Device {
 
   standBy(options?: { readonly mayTransmit: boolean }): Promise<void> {
     return this.keyUp.standBy(options?.mayTransmit ?? true);
+  }
+
+  async loadProbes(): Promise<Record<string, Probe>> {
+    return (await import('./capabilities/probes.js')).createProbes(this.mirror, this.keyUp);
   }
 
   close(): Promise<void> {

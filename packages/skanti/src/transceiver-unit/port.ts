@@ -18,6 +18,8 @@ export interface Answer {
   readonly lines: readonly string[];
   /** The command came back as it was sent. */
   readonly echoed?: boolean;
+  /** A warning came with it, so the prompt may have been the warning's. */
+  readonly warned?: boolean;
 }
 
 export interface ExchangeOptions {
@@ -31,12 +33,16 @@ interface PortEvents {
   warning: [warning: Partial<Warnings>];
   /** A parity error, or a prompt that no command accounts for, as a unit that restarts may give. */
   noise: [];
+  text: [line: string];
 }
 
 const nothingHeard = () => ({ characters: 0, text: '', damaged: false, messages: [] as Message[] });
 
 /** The transceiver unit's line: commands out under XON and XOFF, and what comes back up to the prompt. */
 export class TuPort extends BasePort<PortEvents> {
+  /** While an unkey waits, no silence is waited out for longer than usual. */
+  isHurried = false;
+
   private readonly decoder = new MessageDecoder();
   private stopped = false;
   private hasRefusedSpoiler = false;
@@ -61,25 +67,27 @@ export class TuPort extends BasePort<PortEvents> {
     const refusal = (['illegal', 'syntax-error'] as const).find((kind) => this.has(kind));
     const verdict = refusal ?? (this.heard.damaged ? 'damaged' : prompted ? 'done' : 'unanswered');
     // The manual does not say whether the unit echoes.
-    return { verdict, lines: lines.filter((line) => line !== command), echoed: lines.includes(command) };
+    const echoed = lines.includes(command);
+    return { verdict, lines: lines.filter((line) => line !== command), echoed, warned: this.has('warning') };
   }
 
   /**
    * Discards half a command and waits out late prompts: the refusal marks the unit's place. With a unit
    * that has never given one, a silence after a prompt must do. Returns whether either came.
    */
-  async synchronise(patienceMs = PATIENCE_MS): Promise<boolean> {
+  async synchronise(options: ExchangeOptions): Promise<boolean> {
     if (!(await this.send(SPOILER))) return false;
     const marker = () =>
       this.heard.messages.findIndex(({ kind }) => kind === 'syntax-error' || kind === 'illegal');
     const answered = () => marker() >= 0 || (!this.hasRefusedSpoiler && this.has('prompt'));
-    if (!(await this.listen(answered, { patienceMs }))) return false;
+    if (!(await this.listen(answered, options))) return false;
     if (await this.listen(() => marker() >= 0, {})) {
       this.hasRefusedSpoiler = true;
       this.heard.messages.splice(0, marker());
       await this.listen(() => this.has('prompt'), {});
       // That may have been the refusal of an earlier line, with ours close behind.
-      await this.listen(() => false, { patienceMs: GAP_MS });
+      while (this.heard.characters < MAX_ANSWER_CHARACTERS && (await this.hears(GAP_MS)));
+      this.take(this.decoder.flush());
     }
     return this.heard.characters < MAX_ANSWER_CHARACTERS;
   }
@@ -103,7 +111,8 @@ export class TuPort extends BasePort<PortEvents> {
   }
 
   private async put(character: string, signal?: AbortSignal): Promise<boolean> {
-    if (this.stopped) await this.hears(MAX_XOFF_MS, () => !this.stopped || signal?.aborted === true);
+    if (this.stopped)
+      await this.hears(MAX_XOFF_MS + this.extraWaitMs, () => !this.stopped || signal?.aborted === true);
     signal?.throwIfAborted();
     if (this.stopped) return (this.stopped = false);
     if (character === '\r') this.heard = nothingHeard();
@@ -115,9 +124,10 @@ export class TuPort extends BasePort<PortEvents> {
   /** Returns false if the unit falls silent, or babbles on, before `done` holds. */
   private async listen(done: () => boolean, { patienceMs = PATIENCE_MS, signal, watch }: ExchangeOptions) {
     let silentMs = 0;
-    while (!done() && silentMs < patienceMs && this.heard.characters < MAX_ANSWER_CHARACTERS) {
+    const limitMs = () => (this.isHurried ? PATIENCE_MS : this.patienceMs(patienceMs));
+    while (!done() && silentMs < limitMs() && this.heard.characters < MAX_ANSWER_CHARACTERS) {
       signal?.throwIfAborted();
-      const waitMs = Math.min(patienceMs, PATIENCE_MS);
+      const waitMs = Math.min(limitMs() - silentMs, PATIENCE_MS);
       silentMs = (await this.hears(waitMs)) ? 0 : silentMs + waitMs;
       if (silentMs > 0) this.take(this.decoder.flush());
       else if (!this.heard.damaged) watch?.(this.heard.text);
@@ -141,6 +151,7 @@ export class TuPort extends BasePort<PortEvents> {
       if (message.kind === 'prompt' && this.has('prompt')) this.emit('noise');
       if (message.kind === 'xon' || message.kind === 'xoff') this.stopped = message.kind === 'xoff';
       else if (this.heard.characters <= MAX_ANSWER_CHARACTERS) this.heard.messages.push(message);
+      if (message.kind === 'text') this.emit('text', message.text);
       if (message.kind === 'warning') this.emit('warning', message.warning);
     }
   }

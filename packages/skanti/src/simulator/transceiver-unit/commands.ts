@@ -4,6 +4,21 @@ import { bfoDigits, type FilterName, type ModeName, type PowerName, type Radio }
 /** Lines to print, false for an illegal command, or a job that takes its time. */
 export type Outcome = readonly string[] | false | { readonly job: 'tune' | 'check'; readonly test?: number };
 
+export interface CommandOptions {
+  /** A set limited to these bands, which answers any other transmit frequency with a prompt and stays where it is. */
+  readonly transmitBands?: readonly RangeHz[];
+  /** Where the manual's command table and its menu differ, which one it follows: for the AGC, duplex, and the very narrow filter. */
+  readonly agcCommands?: 'table' | 'menu';
+  readonly duplexCommand?: 'DX' | 'D';
+  readonly veryNarrowCommand?: 'V' | 'U';
+  /** What it makes of `B=-16`. */
+  readonly negativeBfo?: 'taken' | 'unsigned' | 'refused';
+  /** How `TX?` names the powers below the manual's `MAX`. */
+  readonly powerWords?: 'commands' | 'other';
+  /** In telex on the assigned frequency, `TX?` and `RX?` give the carrier's. */
+  readonly reportsTelexCarrier?: boolean;
+}
+
 /** Each entry: the long form, the short form, and its meaning. */
 const MODES: readonly (readonly [string, string, ModeName])[] = [
   ['J3E', 'J', 'USB'],
@@ -35,6 +50,7 @@ const MENU = ['COMMAND MENU FOR TU 8XXX:', 'RX 23496.5(Z234965), TX 23493.0(T234
 const longForm = <T>(table: readonly (readonly [string, string, T])[], meaning: T) =>
   table.find((entry) => entry[2] === meaning)?.[0] ?? '';
 const sum = (signs = '') => signs.split('+').length - signs.split('-').length;
+const packed = (line: string) => line.replace(/[ .]/g, '');
 const onOff = (on: boolean) => (on ? 'ON' : 'OFF');
 
 type Rule = readonly [pattern: string, run: (...groups: (string | undefined)[]) => Outcome | true];
@@ -54,17 +70,20 @@ export class TuCommands {
 
   constructor(
     private readonly radio: Radio,
-    private readonly transmitBands?: readonly RangeHz[],
+    private readonly options: CommandOptions = {},
   ) {
     const rules = [...this.dialRules(), ...this.switchRules(), ...this.otherRules()];
     this.rules = rules.map(([pattern, run]) => [new RegExp(`^(?:${pattern})$`), run]);
   }
 
+  knows(line: string): boolean {
+    return this.rules.some(([pattern]) => pattern.test(packed(line)));
+  }
+
   /** `undefined` for a syntax error. */
   run(line: string): Outcome | undefined {
-    const command = line.replace(/[ .]/g, '');
     for (const [pattern, run] of this.rules) {
-      const match = pattern.exec(command);
+      const match = pattern.exec(packed(line));
       if (!match) continue;
       const outcome = run(...match.slice(1));
       return outcome === true ? [] : outcome;
@@ -79,7 +98,8 @@ export class TuCommands {
   }
 
   private dialRules(): Rule[] {
-    const { radio, transmitBands } = this;
+    const { radio } = this;
+    const { transmitBands, negativeBfo, veryNarrowCommand = 'V' } = this.options;
     const ignores = (frequencyHz: number) =>
       transmitBands !== undefined && !inRanges(frequencyHz, transmitBands);
     const selectModes = (receive: ModeName, transmit: ModeName) => {
@@ -94,7 +114,13 @@ export class TuCommands {
         'TX?(\\d{1,6})',
         (digits) => ignores(Number(digits) * 100) || radio.tuneTransmitter(Number(digits) * 100),
       ],
-      ['B(?:FO)?=([+-]?\\d{1,2})', (digits) => radio.setBfo(Number(digits) * 100)],
+      ['B(?:FO)?=\\+?(\\d{1,2})', (digits) => radio.setBfo(Number(digits) * 100)],
+      [
+        'B(?:FO)?=-(\\d{1,2})',
+        (digits) =>
+          negativeBfo !== 'refused' &&
+          radio.setBfo(Number(digits) * (negativeBfo === 'unsigned' ? 100 : -100)),
+      ],
       ['B(?:FO)?([+-]+)', (signs) => radio.setBfo(radio.bfoHz + 100 * sum(signs))],
       ['TUNE([SF]?)([+-]+)', stepReceiver],
       ['TU([SNF])([+-]+)', stepReceiver],
@@ -103,7 +129,10 @@ export class TuCommands {
         [`RX${long}|Z${short}`, () => selectModes(mode, this.transmitMode ?? radio.mode)],
         [`TX${long}|T${short}`, () => selectModes(radio.mode, mode)],
       ]),
-      ...FILTERS.map(([long, short, filter]): Rule => [`${long}|${short}`, () => radio.selectFilter(filter)]),
+      ...FILTERS.map(([long, short, filter]): Rule => [
+        `${long}|${short}`.replaceAll('V', veryNarrowCommand),
+        () => radio.selectFilter(filter),
+      ]),
       [
         'FI(?:LL)?((?:Z\\d{1,6}T\\d{1,6})+)',
         (pairs = '') => radio.fillScanBuffer(pairs.matchAll(/Z(\d+)T(\d+)/g)),
@@ -120,6 +149,7 @@ export class TuCommands {
 
   private switchRules(): Rule[] {
     const { radio } = this;
+    const { agcCommands, duplexCommand = 'DX?' } = this.options;
     const plain = (pattern: string, apply: (parameter?: string) => unknown): Rule => [
       pattern,
       (parameter) => {
@@ -134,7 +164,7 @@ export class TuCommands {
     return [
       ...pair('ATT?', 'ATTOFF|AO', (on) => (radio.attenuator = on)),
       ...pair('RFAMP|RF', 'RFAMPOFF|RO', (on) => (radio.rfAmplifier = on)),
-      ...pair('DPLX|DX?', 'SPLX|SX', (on) => (radio.duplex = on)),
+      ...pair(`DPLX|${duplexCommand}`, 'SPLX|SX', (on) => (radio.duplex = on)),
       ...pair('XO?N', 'XOFF|XF', (on) => (radio.transmitterOn = on)),
       ...pair('DUMMY|DM', 'DUMMYOFF|DO', (on) => (this.dummyLoad = on)),
       ...pair('TELEXASSIGNED|TLA', 'TELEXCARRIER|TLC', (on) => (this.telexAssigned = on)),
@@ -145,7 +175,7 @@ export class TuCommands {
       plain('TELEX(\\d{3,4})', (digits) => (this.telexShiftHz = Number(digits))),
       plain('P(?:WR)?(\\d{1,3})', (digits) => (this.powerLimit = Number(digits))),
       ['AGCSLOW|AS', () => radio.setAgc(true, false)],
-      ['AGCFAST|AA', () => radio.setAgc(true, true)],
+      [`AGCFAST|${agcCommands === 'menu' ? 'AF' : 'AA'}`, () => radio.setAgc(true, true)],
       ['AGCOFF|AF', () => radio.setAgc(false, radio.agcFast)],
       ...POWERS.map(([long, short, power]): Rule => [`${long}|${short}`, () => radio.selectPower(power)]),
     ];
@@ -167,8 +197,10 @@ export class TuCommands {
   }
 
   private dialLines(name: string, frequencyHz: number, mode: ModeName): string[] {
+    const showsCarrier = this.options.reportsTelexCarrier && mode === 'TELEX' && this.telexAssigned;
+    const shownHz = frequencyHz - (showsCarrier ? this.telexShiftHz : 0);
     return [
-      `${name} = ${(frequencyHz / 1000).toFixed(2)} KHZ`,
+      `${name} = ${(shownHz / 1000).toFixed(2)} KHZ`,
       `MODE = ${this.radio.duplex ? 'DPLX' : 'SMPLX'}, ${longForm(MODES, mode)}`,
     ];
   }
@@ -185,9 +217,13 @@ export class TuCommands {
 
   private transmitterStatus(): string[] {
     const { transmitHz, mode, power, transmitterOn } = this.radio;
+    const powerWord =
+      this.options.powerWords === 'other'
+        ? `STEP ${POWERS.findIndex((entry) => entry[2] === power)}`
+        : longForm(POWERS, power);
     return [
       ...this.dialLines('TXFRQ', transmitHz, this.transmitMode ?? mode),
-      `POWER = ${power === 'full' ? 'MAX' : longForm(POWERS, power)}`,
+      `POWER = ${power === 'full' ? 'MAX' : powerWord}`,
       `STATUS= ${onOff(transmitterOn)}`,
     ];
   }

@@ -12,10 +12,19 @@ const UNREAD_NUMBERS = [
   '\\set_conf telexShiftHz 1700',
 ];
 
+/** A tuning whose prompt comes first can't be watched, so the promises don't hold for it. */
+const questions = Object.entries(skantiTu.description.questions).filter(([id]) => id !== 'tuningPrompt');
+const openReadings = {};
+for (const { simulator } of questions.flatMap(([, { answers }]) => Object.values(answers)))
+  for (const [option, value] of Object.entries(simulator)) (openReadings[option] ??= []).push(value);
+
 export const subject = {
   plugin: skantiTu,
   create: (context, options) => new SkantiTuSimulator(context, options),
   readings: {
+    ...openReadings,
+    promptsAfterWarning: [false, true],
+    veryNarrowCommand: ['V', 'U'],
     echo: [false, true],
     lineEnd: ['\r\n', '\r'],
     promptsAfterError: [true, false],
@@ -30,6 +39,8 @@ export const subject = {
     powerWatts: [250, 750],
     labelStyle: ['two-x', 'one-x', 'small-x'],
   },
+  settingsFor: ({ reportsTelexCarrier }) =>
+    reportsTelexCarrier ? skantiTu.description.questions.telexReadBack.answers.carrier.settings : {},
   found: {
     dial: (simulator, n) =>
       run(

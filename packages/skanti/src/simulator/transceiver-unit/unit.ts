@@ -1,15 +1,18 @@
-import type { RangeHz, Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
+import type { Timer } from '@rigport/core';
+import { Mischief, type Observation, type Simulator, type SimulatorContext } from '@rigport/core/simulation';
 import { Radio, TUNING_MS, type HardwareOptions } from '../radio.js';
-import { TuCommands } from './commands.js';
+import { TuCommands, type CommandOptions } from './commands.js';
 
 const [XON, XOFF] = ['\x11', '\x13'];
 const MAX_LINE_LENGTH = 512;
 /** What may still arrive after XOFF: the characters that were on their way. */
 const XOFF_SLACK = 4;
 const CHECK_MS = 2000;
+/** The frequencies, the modes and the transmitter's switch, in the short forms. */
+const MAIN_JOB = /^([ZT]\d+|[JRHFL]|A[12]|X[NF]|)$/;
+const UNASKED = ['SWR?', 'SWR!', 'PWR?', 'PWR!', '*VERSION 831209-2.0', 'TU 8250 READY'];
 
-export interface SkantiTuSimulatorOptions extends HardwareOptions {
+export interface SkantiTuSimulatorOptions extends HardwareOptions, CommandOptions {
   /** The manual settles none of these. */
   readonly echo?: boolean;
   readonly lineEnd?: '\r\n' | '\r';
@@ -26,8 +29,11 @@ export interface SkantiTuSimulatorOptions extends HardwareOptions {
   /** What outlasts a power cycle. By §5 it is the control unit that remembers, so the default is nothing. */
   readonly remembers?: 'nothing' | 'frequencies' | 'everything';
   readonly promptsAtPowerUp?: boolean;
-  /** A set limited to these bands, which answers any other transmit frequency with a prompt and stays where it is. */
-  readonly transmitBands?: readonly RangeHz[];
+  readonly promptsAfterWarning?: boolean;
+  /** Its prompt comes as a tuning begins, and not when it has ended. */
+  readonly promptsWhileTuning?: boolean;
+  /** It takes `XF` in the middle of a tuning, where other input waits. */
+  readonly offBreaksTuning?: boolean;
 }
 
 /** The TU8000's own line protocol, from the manual's last pages. */
@@ -37,6 +43,8 @@ export class SkantiTuSimulator implements Simulator {
   /** The error code for each test of the self-check that is to fail. */
   readonly faults = new Map<number, number>();
 
+  private readonly mischief: Mischief;
+  private volunteered = 0;
   private line = '';
   private lineIsDamaged = false;
   /** While a job runs, input waits. `undefined` stands for a parity error. */
@@ -48,7 +56,8 @@ export class SkantiTuSimulator implements Simulator {
     private readonly options: SkantiTuSimulatorOptions = {},
   ) {
     this.radio = new Radio({ labelStyle: 'two-x', ...options });
-    this.commands = new TuCommands(this.radio, options.transmitBands);
+    this.commands = new TuCommands(this.radio, options);
+    this.mischief = context.mischief ?? Mischief.NONE;
   }
 
   private get bufferLength(): number {
@@ -74,6 +83,7 @@ export class SkantiTuSimulator implements Simulator {
     if (this.radio[condition] === present) return;
     this.radio[condition] = present;
     this.print([`${condition === 'swrHigh' ? 'SWR' : 'PWR'}${present ? '?' : '!'}`]);
+    if (this.options.promptsAfterWarning) this.prompt();
   }
 
   /** Takes no input for a while, as it may after any command. */
@@ -97,7 +107,9 @@ export class SkantiTuSimulator implements Simulator {
     this.radio.reset();
     const { remembers = 'nothing', promptsAtPowerUp } = this.options;
     if (remembers !== 'everything') this.commands.forget({ keepsFrequencies: remembers === 'frequencies' });
-    if (promptsAtPowerUp) this.prompt();
+    const wake = () => promptsAtPowerUp && this.prompt();
+    if (this.mischief.has('slowReset')) this.stall(this.mischief.resetMs(0), wake);
+    else wake();
   }
 
   receive(byte: number): void {
@@ -111,7 +123,7 @@ export class SkantiTuSimulator implements Simulator {
   private take(character: string | undefined): void {
     if (this.job) return this.buffer(character);
     if (character === '\n') return;
-    if (this.options.echo && character) this.say(character === '\r' ? this.lineEnd : character);
+    if (character && (this.options.echo ?? this.mischief.has('echo'))) this.echo(character);
     if (character === '\r') return this.runLine();
     if (character && (character < ' ' || character > '_')) {
       this.context.violation(`${JSON.stringify(character)} is outside the character set`);
@@ -120,18 +132,29 @@ export class SkantiTuSimulator implements Simulator {
     else this.lineIsDamaged = true;
   }
 
+  private echo(character: string): void {
+    const echoed = String.fromCharCode(...this.mischief.echo(character.charCodeAt(0)));
+    this.say(echoed.replaceAll('\r', this.lineEnd));
+  }
+
   private buffer(character: string | undefined): void {
     if (this.waiting.length >= this.bufferLength + XOFF_SLACK) {
       return this.context.violation('the host went on sending after XOFF');
     }
     if (this.waiting.push(character) === this.bufferLength) this.say(XOFF);
+    if (this.options.offBreaksTuning && this.waiting.join('').endsWith('XF\r')) this.radio.tuning = false;
   }
 
   private runLine(): void {
     const { line, options } = this;
-    const outcome = this.lineIsDamaged ? undefined : this.commands.run(line);
+    const isKnown = !this.lineIsDamaged && this.commands.knows(line);
+    const fate =
+      isKnown && !MAIN_JOB.test(line) ? this.mischief.fateOf(line.replace(/[-+#\d]/g, '')) : 'obeyed';
+    const outcome = isKnown && fate === 'obeyed' ? this.commands.run(line) : undefined;
     this.line = '';
     this.lineIsDamaged = false;
+    this.volunteer();
+    if (fate === 'unanswered') return;
     if (outcome === false) this.context.violation(`${line} is illegal (mode ${this.radio.mode})`);
     if (!outcome) {
       this.refuse(outcome === false ? (options.illegalSign ?? '!') : (options.syntaxErrorSign ?? '?'));
@@ -144,6 +167,10 @@ export class SkantiTuSimulator implements Simulator {
       const lines = code === undefined ? [] : [`#${String(code).padStart(2, '0')}`];
       this.stall(CHECK_MS / this.context.air.speedFactor, () => this.prompt(lines));
     }
+  }
+
+  private volunteer(): void {
+    if (this.mischief.volunteers()) this.print([this.mischief.pick(`report ${this.volunteered++}`, UNASKED)]);
   }
 
   private finish(lines: readonly string[]): void {
@@ -161,7 +188,12 @@ export class SkantiTuSimulator implements Simulator {
   private tune(): void {
     if (this.radio.tunerFailed) return this.refuse('ATU');
     this.radio.tuning = true;
-    this.stall(TUNING_MS / this.context.air.speedFactor, () => {
+    const durationMs = TUNING_MS / this.context.air.speedFactor;
+    if (this.options.promptsWhileTuning) {
+      this.context.clock.after(durationMs, () => (this.radio.tuning = false));
+      return this.prompt();
+    }
+    this.stall(durationMs, () => {
       this.radio.tuning = false;
       this.prompt();
     });
@@ -173,11 +205,12 @@ export class SkantiTuSimulator implements Simulator {
 
   private prompt(lines: readonly string[] = []): void {
     this.print(lines);
-    this.say('>');
+    this.say(this.mischief.spell('>'));
+    this.volunteer();
   }
 
   private print(lines: readonly string[]): void {
-    this.say(lines.map((line) => line + this.lineEnd).join(''));
+    this.say(this.mischief.spell(lines.map((line) => line + this.lineEnd).join('')));
   }
 
   private say(text: string): void {

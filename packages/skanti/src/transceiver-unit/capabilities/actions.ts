@@ -1,7 +1,7 @@
 import { fitMode, isRigportError, RigportError, type ActionHandlers } from '@rigport/core';
 import { voiceChannel } from '../../common/description/channels.js';
 import { FREQUENCY, parseScanPair, sidesOf } from '../../common/description/frequencies.js';
-import type { description } from '../description/index.js';
+import type { actions } from '../description/index.js';
 import { CHOICES, COMMAND, fillScanCommand, withSteps } from '../protocol/commands.js';
 import { RECEIVER, selfCheckErrors } from '../protocol/messages.js';
 import type { Mirror } from '../session/mirror.js';
@@ -10,7 +10,7 @@ import { tune } from './frequency.js';
 import { selectMode } from './mode.js';
 import type { KeyUp } from './ptt.js';
 
-export type SkantiTuActions = ActionHandlers<typeof description.actions>;
+export type SkantiTuActions = ActionHandlers<typeof actions>;
 
 export function createActions(mirror: Mirror, keyUp: KeyUp): SkantiTuActions {
   const { session, store } = mirror;

@@ -29,6 +29,7 @@ export function createSettings(mirror: Mirror): Store {
       description.settings,
       (_, name) => (value: Value) => session.run(() => enter(name as UnitSetting, value)),
     ),
+    extraWaitMs: (extraMs) => void (session.port.extraWaitMs = extraMs),
     tuningRate: () => undefined,
     transmitter: (on) => session.run(() => select('transmitter', on)),
     power: (power) => session.run(() => select('power', power)),

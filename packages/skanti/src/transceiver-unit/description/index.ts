@@ -1,4 +1,11 @@
-import type { ActionTable, Description, ReadingTable, SettingTable, SettingValues } from '@rigport/core';
+import {
+  EXTRA_WAIT_MS,
+  type ActionTable,
+  type Description,
+  type ReadingTable,
+  type SettingTable,
+  type SettingValues,
+} from '@rigport/core';
 import { ENTRY_UNIT_HZ } from '../../common/description/frequencies.js';
 import {
   RADIO,
@@ -9,6 +16,7 @@ import {
   SIGNED_STEPS,
   SWR_VALUES,
 } from '../../common/description/specs.js';
+import { questions } from './questions.js';
 
 /** The modes that receiver and transmitter can take singly. */
 export const VOICE_MODES = ['USB', 'LSB', 'AM', 'R3E'] as const;
@@ -48,6 +56,7 @@ const settings = {
     help: 'What the manual calls CT power: reduced is for the TRP8250, full for the TRP8750',
   },
   meterUnit: { type: 'string', enum: ['watts', 'amperes'], help: 'What the output meter shows' },
+  extraWaitMs: EXTRA_WAIT_MS,
 } as const satisfies SettingTable;
 
 export type SkantiTuSettings = SettingValues<typeof settings>;
@@ -64,7 +73,7 @@ const readings = {
 
 const VOICE_MODE = [{ name: 'mode', type: 'string', enum: VOICE_MODES }] as const;
 
-const actions = {
+export const actions = {
   ...SHARED_ACTIONS,
   'receive-mode': { help: 'Set the mode of the receiver alone', arguments: VOICE_MODE, effects: ['retunes'] },
   'transmit-mode': {
@@ -91,6 +100,7 @@ export const description = {
   settings,
   readings,
   actions,
+  questions,
   hamlib: {
     levels: { ...SHARED_LEVELS, SWR: { source: 'warnings', field: 'swrHigh', values: SWR_VALUES } },
     vfoOperations: SHARED_VFO_OPERATIONS,

@@ -31,6 +31,9 @@ export const CHOICES = {
   tuningRate: { slow: 'TUS', normal: 'TUN', fast: 'TUF' },
 } as const;
 
+/** The manual has two spellings of these, in its table and in its menu, and Hamlib has the first. */
+export const OTHER_SPELLINGS: Readonly<Record<string, string>> = { V: 'U', DX: 'D' };
+
 /** The settings that take a number, with what its last digit counts. */
 const NUMBERS = {
   bfoHz: { command: 'B=', unit: ENTRY_UNIT_HZ },
@@ -65,12 +68,14 @@ export function modeCommands(mode: ModeSelection): string[] {
   return [modeCommand(mode.name), FILTERS[filterOf(mode)]];
 }
 
-/** The fewest commands for both sides' modes: a mode brings its default filter. */
+/** A mode brings its default filter. */
+export function hasOwnFilter(mode: ModeSelection): boolean {
+  return filterOf(mode) === ALLOWED[emissionOf(mode.name)].filters[0];
+}
+
+/** The fewest commands for both sides' modes. */
 export function bothModeCommands(receive: ModeSelection, transmit: ModeSelection): string[] {
-  const whole = (mode: ModeSelection) =>
-    filterOf(mode) === ALLOWED[emissionOf(mode.name)].filters[0]
-      ? [modeCommand(mode.name)]
-      : modeCommands(mode);
+  const whole = (mode: ModeSelection) => (hasOwnFilter(mode) ? [modeCommand(mode.name)] : modeCommands(mode));
   if (emissionOf(receive.name) === emissionOf(transmit.name)) return whole(receive);
   return VOICE_MODES.some((name) => emissionOf(name) === emissionOf(transmit.name))
     ? [...whole(receive), COMMAND.transmitter + modeCommand(transmit.name)]

@@ -27,6 +27,8 @@ const LINES: Readonly<Record<string, Message>> = {
   'PWR!': { kind: 'warning', warning: { powerReduced: false } },
 };
 
+const capital = (letter: string) => letter.toUpperCase();
+
 function classify(text: string): Message {
   if (/^ATU\W?$/.test(text)) return { kind: 'warning', warning: { tunerFailed: true } };
   if (text.startsWith('?')) return { kind: 'syntax-error' };
@@ -55,7 +57,8 @@ export class MessageDecoder {
     if (character === '\x13') return [{ kind: 'xoff' }];
     if (character === '>') return [...this.flush(), { kind: 'prompt' }];
     if (character === '\r' || character === '\n') return this.flush();
-    if (character >= ' ' && this.line.length < MAX_LINE_LENGTH) this.line += character;
+    if (character >= ' ' && this.line.length < MAX_LINE_LENGTH)
+      this.line += character.replace(/[a-z]/, capital);
     // These come unasked, so no prompt need follow to end their line.
     return /^[SP]WR[?!]$/.test(this.line.trim()) ? this.flush() : [];
   }
@@ -75,6 +78,11 @@ const EMISSIONS: Readonly<Record<string, Emission>> = {
   A2A: 'mcw',
   F1B: 'telex',
   LSB: 'lsb',
+  USB: 'usb',
+  AM: 'am',
+  CW: 'cw',
+  MCW: 'mcw',
+  TELEX: 'telex',
 };
 
 /** The manual shows one value of most fields. The others are recognised by the words of their commands. */
@@ -90,8 +98,7 @@ const AGC_WORDS = { slow: /AGCSLOW/, fast: /AGCFAST/, off: /AGCOFF/ };
 
 /** The value after `NAME =`, without spaces. */
 function field(lines: readonly string[], name: string): string {
-  const packed = lines.map((line) => line.replaceAll(' ', ''));
-  return packed.find((line) => line.startsWith(`${name}=`))?.slice(name.length + 1) ?? '';
+  return new RegExp(`${name}=(.*)`).exec(lines.join('\n').replaceAll(' ', ''))?.[1] ?? '';
 }
 
 function meaningOf<Meaning extends string>(text: string, words: Record<Meaning, RegExp>) {
@@ -120,7 +127,7 @@ export type TransmitterStatus = SideStatus & {
 };
 
 function parseSide(lines: readonly string[], frequencyField: string): SideStatus | undefined {
-  const frequencyHz = parseKhz(field(lines, frequencyField), /^\d{1,5}\.\d\dKHZ$/);
+  const frequencyHz = parseKhz(field(lines, frequencyField), /^\d{1,5}\.\d\d?(KHZ|$)/);
   const [operation = '', emissionName = ''] = field(lines, 'MODE').split(',');
   const emission = entryOf(EMISSIONS, emissionName);
   if (frequencyHz === undefined || !emission || !field(lines, 'STATUS')) return undefined;
@@ -151,12 +158,12 @@ export const TRANSMITTER: Query<TransmitterStatus> = {
 
 /** From the start of the answer to `T?`, as soon as that has got to the hundreds of hertz. */
 export function earlyTransmitHz(text: string): number | undefined {
-  return parseKhz(/TXFRQ=(\d+\.\d)/.exec(text.replaceAll(' ', ''))?.[1] ?? '', /./);
+  return parseKhz(/TXFRQ=(\d+\.\d)/.exec(text.toUpperCase().replaceAll(' ', ''))?.[1] ?? '', /./);
 }
 
 export const BFO: Query<number> = {
   command: 'B?',
-  parse: (lines) => parseKhz(field(lines, 'BFOFRQ') || field(lines, 'BF0FRQ'), /^[+-]?\d\.\dKHZ$/),
+  parse: (lines) => parseKhz(field(lines, 'BF[O0]FRQ'), /^[+-]?\d\.\d\d?(KHZ|$)/),
 };
 
 export const CONFIGURATION: Query<Configuration> = {
@@ -166,7 +173,7 @@ export const CONFIGURATION: Query<Configuration> = {
 
 export const VERSION: Query<string> = {
   command: 'VS',
-  parse: (lines) => /\*VERSION (\d{6}-\d+\.\d)/.exec(lines.join('\n'))?.[1],
+  parse: (lines) => /VERSION +(\S.*)/.exec(lines.join('\n'))?.[1],
 };
 
 export const MENU: Query<readonly string[]> = {

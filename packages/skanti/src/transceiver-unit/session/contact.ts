@@ -1,21 +1,19 @@
-import { isRigportError } from '@rigport/core';
 import { describeSet, identityOf } from '../../common/protocol/configuration.js';
 import { CONFIGURATION } from '../protocol/messages.js';
 import type { Mirror } from './mirror.js';
 
-/** Learns what the unit is and holds, and changes nothing. */
+/** Learns what the unit is and holds, and changes nothing. A unit that tells none of it is still of use. */
 export async function makeContact(mirror: Mirror, interrupted?: boolean): Promise<void> {
   const { session } = mirror;
-  // The wording of the answers is only partly known, and a unit that words one otherwise is still of use.
-  const tolerate = (error: unknown) => {
-    if (!isRigportError(error, 'protocol') && !isRigportError(error, 'rejected')) throw error;
-    return void session.port.log('warn', error.message);
-  };
-  const configuration = await session.ask(CONFIGURATION).catch(tolerate);
+  const configuration = await session.optional('it is taken for a 250 W set with every filter', () =>
+    session.ask(CONFIGURATION),
+  );
   session.description = describeSet(session.description, configuration);
   session.status.report({ identity: identityOf(configuration) });
-  await mirror.read().catch(tolerate);
+  await session.optional('nothing is read back, and everything is entered again before a key-up', () =>
+    mirror.read(),
+  );
   // It may have been lost for ignoring a small shift, which is about to be entered again.
   if (interrupted) mirror.lastRead = {};
-  await mirror.store.read('bfo').catch(tolerate);
+  await session.optional('the BFO is unknown', () => mirror.store.read('bfo'));
 }

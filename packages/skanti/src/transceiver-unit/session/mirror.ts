@@ -2,7 +2,7 @@ import {
   ignore,
   isRigportError,
   RigportError,
-  tolerating,
+  toRigportError,
   type ModeSelection,
   type SettingStore,
   type StatusReporter,
@@ -31,8 +31,7 @@ export type Store = SettingStore<SkantiTuSettings, SkantiTuReadings>;
 
 const RECEIVER_SWITCHES = ['preamp', 'attenuator', 'duplex'] as const;
 const TELEX_SETTINGS = ['telexShiftHz', 'telexFrequency'] as const;
-/** The power comes last, since a command that loses a letter can be another: `DM` leaves `M`, medium. */
-const TRANSMITTER_SETTINGS = ['dummyLoad', 'powerLimit', 'ctPower', 'power'] as const;
+const TRANSMITTER_SETTINGS = ['dummyLoad', 'powerLimit', 'ctPower'] as const;
 
 /** What is unknown on either side agrees with anything. */
 const differ = <T>(shown: T | undefined, held: T | undefined) =>
@@ -51,6 +50,8 @@ export class Mirror {
   refusal?: RigportError;
   /** A unit whose answers are worded past recognition can only be told again. */
   canRead = false;
+  /** The modes whose own filter the unit does not take as a command. */
+  readonly modesWithoutFilter = new Set<string>();
   /** When the transmitter was last moved by so little that it was not read back. */
   shiftedAtMs = -Infinity;
   readonly status: StatusReporter;
@@ -183,8 +184,21 @@ export class Mirror {
     const { receiveMode = mode } = this;
     const agcToo = receiveMode && this.store.get('agc') !== defaultAgc(receiveMode.name);
     await this.enter(TRANSMITTER_SETTINGS);
+    await this.enterPower();
     if (mode && receiveMode) await this.session.command(...bothModeCommands(receiveMode, mode));
     if (agcToo) await this.enterIfTaken(['agc']);
+  }
+
+  /** It comes last, since a command that loses a letter can be another: `DM` leaves `M`, medium. */
+  private async enterPower(): Promise<void> {
+    const { session, store } = this;
+    try {
+      await this.enter(['power']);
+    } catch (error) {
+      // A power that the unit will not take again may be the one that it holds.
+      if (!this.canRead || (await session.ask(TRANSMITTER)).power !== store.get('power')) throw error;
+      session.surprise(`the power is only read back: ${toRigportError(error).message}`);
+    }
   }
 
   private async enter(names: readonly UnitSetting[]): Promise<void> {
@@ -197,7 +211,9 @@ export class Mirror {
   /** For settings that a mode may forbid, and that are not worth a failure. */
   private async enterIfTaken(names: readonly UnitSetting[]): Promise<void> {
     for (const name of names) {
-      const isTaken = await this.enter([name]).then(() => true, tolerating('rejected'));
+      const isTaken = await this.session.optional(`${name} is unknown`, () =>
+        this.enter([name]).then(() => true),
+      );
       if (!isTaken) this.store.learn(name, undefined);
     }
   }

@@ -1,5 +1,7 @@
 import {
   BaseSession,
+  entryOf,
+  isSurprise,
   ignore,
   isRigportError,
   RigportError,
@@ -7,13 +9,14 @@ import {
   type Description,
 } from '@rigport/core';
 import { description } from '../description/index.js';
-import { CHOICES } from '../protocol/commands.js';
+import { CHOICES, OTHER_SPELLINGS } from '../protocol/commands.js';
 import type { Query, Warnings } from '../protocol/messages.js';
 import type { ExchangeOptions, TuPort } from '../port.js';
 
 const MAX_ATTEMPTS = 3;
 /** For tuning and for one test of the self-check. The manual names no time. */
 const JOB_LIMIT_MS = 30_000;
+const MAX_JOB_LINES = 100;
 /** For a repeat, and for a command that has none: the unit may be slow rather than deaf. */
 const SLOW_COMMAND_MS = 4000;
 
@@ -36,8 +39,6 @@ export const WARNING_TEXTS: Record<keyof Warnings, string> = {
   tunerFailed: 'the antenna tuner does not respond',
 };
 
-const noAnswer = () =>
-  new RigportError('timeout', 'the transceiver unit does not answer; check its power and the cable');
 const asLines = (lines: readonly string[]) => lines;
 
 /** Commands to the transceiver unit, one at a time: repeating them, getting back in step, and ending transmissions. */
@@ -49,6 +50,7 @@ export class TuSession extends BaseSession<TuPort, SessionEvents> {
   /** The unit has been seen to echo, which reveals a character that was lost or doubled on its way there. */
   echoes = false;
 
+  private readonly spellings = new Map<string, string>();
   private inStep = false;
   private cutOffDue = false;
   private closing?: Promise<void>;
@@ -76,7 +78,17 @@ export class TuSession extends BaseSession<TuPort, SessionEvents> {
 
   /** Commands that do no harm if they run twice. */
   async command(...commands: readonly string[]): Promise<void> {
-    for (const command of commands) await this.step(command, { parse: asLines });
+    for (const command of commands) {
+      const other = entryOf(OTHER_SPELLINGS, command);
+      await this.step(this.spellings.get(command) ?? command, { parse: asLines }).catch(
+        async (error: unknown) => {
+          if (!other || this.spellings.has(command) || !isRigportError(error, 'rejected')) throw error;
+          await this.step(other, { parse: asLines }).catch(() => Promise.reject(error));
+          this.spellings.set(command, other);
+          this.surprise(`the transceiver unit takes ${other} in the place of ${command}`);
+        },
+      );
+    }
   }
 
   async commandOnce(command: string): Promise<void> {
@@ -95,7 +107,11 @@ export class TuSession extends BaseSession<TuPort, SessionEvents> {
       this.status.report({ transmitting: true });
       try {
         const options = { parse: asLines, once: true, patienceMs: JOB_LIMIT_MS, signal };
-        const lines = await this.execute(command, options);
+        const lines = [...(await this.execute(command, options))];
+        // A prompt that came with a warning may have been the warning's, and the job still be under way.
+        const collect = (line: string) => lines.length < MAX_JOB_LINES && lines.push(line);
+        this.port.on('text', collect);
+        await this.getInStep(JOB_LIMIT_MS, signal).finally(() => this.port.off('text', collect));
         this.status.report({ transmitting: false });
         return lines;
       } catch (error) {
@@ -117,7 +133,7 @@ export class TuSession extends BaseSession<TuPort, SessionEvents> {
   /** Switches the transmitter off after the exchange that is under way, even in the middle of a task. */
   cutOff(): Promise<void> {
     this.abortJobs();
-    this.cutOffDue = true;
+    this.cutOffDue = this.port.isHurried = true;
     return this.queue.run(() => this.cutOffIfDue(), { priority: 'urgent' });
   }
 
@@ -143,11 +159,15 @@ export class TuSession extends BaseSession<TuPort, SessionEvents> {
   }
 
   private async execute<Result>(command: string, options: CommandOptions<Result>): Promise<Result> {
+    const startMs = this.port.clock.nowMs();
     for (let attempt = 1; ; attempt++) {
       await this.getInStep();
       this.inStep = false;
       const patienceMs = options.patienceMs ?? (attempt > 1 ? SLOW_COMMAND_MS : undefined);
-      const { verdict, lines, echoed } = await this.port.exchange(command, { ...options, patienceMs });
+      const { verdict, lines, echoed, warned } = await this.port.exchange(command, {
+        ...options,
+        patienceMs,
+      });
       const isLast = attempt === MAX_ATTEMPTS;
       // A unit that three times gives no true echo is taken to have stopped echoing.
       this.echoes = echoed === true || (this.echoes && !isLast);
@@ -156,7 +176,7 @@ export class TuSession extends BaseSession<TuPort, SessionEvents> {
         : verdict === 'done' && (echoed === true || !this.echoes);
       const result = hasRun ? options.parse(lines) : undefined;
       if (result !== undefined) {
-        this.inStep = verdict === 'done';
+        this.inStep = verdict === 'done' && !warned;
         return result;
       }
       this.inDoubt = true;
@@ -166,33 +186,48 @@ export class TuSession extends BaseSession<TuPort, SessionEvents> {
         const reason = verdict === 'illegal' ? 'illegal in its present state' : 'a syntax error';
         throw new RigportError('rejected', `the transceiver unit calls ${command} ${reason}`);
       }
-      if (verdict === 'unsent' && isLast) await this.giveUp(noAnswer());
+      if (verdict === 'unsent' && isLast) await this.giveUp(this.noAnswer('with XON', startMs));
       if (verdict === 'syntax-error' || verdict === 'unsent') continue;
-      if (options.once) {
+      if (options.once)
         throw new RigportError('timeout', `the unit did not confirm ${command}, which is not sent twice`);
-      }
       if (!isLast) continue;
-      if (verdict === 'unanswered' && lines.length === 0) await this.giveUp(noAnswer());
-      throw new RigportError('protocol', `the answer to ${command} makes no sense: ${lines.join(' | ')}`);
+      if (lines.length > 0)
+        throw new RigportError('protocol', `the answer to ${command} makes no sense: ${lines.join(' | ')}`);
+      // Only a unit that answers nothing at all is lost.
+      await this.getInStep();
+      throw new RigportError('timeout', `the transceiver unit passes over ${command} in silence`);
     }
   }
 
-  private async getInStep(patienceMs?: number): Promise<void> {
-    for (let attempt = 1; !this.inStep; attempt++) {
-      if (attempt > MAX_ATTEMPTS) await this.giveUp(noAnswer());
-      this.inStep = await this.port.synchronise(attempt === 1 ? patienceMs : undefined);
-    }
+  /** A unit with which this fails is lost. */
+  private async getInStep(patienceMs?: number, signal?: AbortSignal): Promise<void> {
+    if (this.inStep) return;
+    const synchronise = async (attempt: number) => {
+      if (this.port.isHurried) await this.switchOffBlind();
+      this.inStep = await this.port.synchronise({
+        patienceMs: attempt === 1 ? patienceMs : undefined,
+        signal,
+      });
+      if (!this.inStep) throw new RigportError('timeout', 'no prompt from the transceiver unit');
+    };
+    await this.essential('any command', synchronise).catch((error: unknown) => {
+      if (!isSurprise(error)) throw error;
+      return this.giveUp(error);
+    });
+  }
+
+  /** The unit may listen long before it answers. After half a command this is a syntax error. */
+  private async switchOffBlind(): Promise<void> {
+    this.port.isHurried = this.inStep = false;
+    await this.port.send(CHOICES.transmitter.false);
   }
 
   /** No command breaks off a tuning or a test, so this takes the transmitter away from it. */
   private async switchOff(): Promise<void> {
-    const command = CHOICES.transmitter.false;
-    // First blind, since the unit may listen long before it answers. After half a command this is a syntax error.
-    await this.port.send(command);
-    this.inStep = false;
+    await this.switchOffBlind();
     await this.getInStep(JOB_LIMIT_MS);
-    await this.execute(command, { parse: asLines });
-    this.cutOffDue = false;
+    await this.execute(CHOICES.transmitter.false, { parse: asLines });
+    this.cutOffDue = this.port.isHurried = false;
     this.status.report({ transmitting: false });
     this.emit('switchedOff');
   }

@@ -1,11 +1,5 @@
-import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
-import { skantiTu } from '../../index.js';
 import { newBench, openUnit } from './unit.fixture.js';
-
-describe('conformance', () => {
-  for (const { name, run } of conformance(skantiTu)) test(name, run);
-});
 
 describe.each([
   {},
