@@ -74,7 +74,7 @@ export abstract class BasePort<Events extends object = object> extends EventEmit
 
   /** The last bytes that came, for a message, if any have come since then. */
   quoteSince(sinceMs: number): string | undefined {
-    if (this.lastHeardAtMs < sinceMs) return undefined;
+    if (this.lastHeardAtMs <= sinceMs) return undefined;
     const text = String.fromCharCode(...this.lastBytes);
     return /^[ -~\r\n]+$/.test(text) ? JSON.stringify(text) : hex(this.lastBytes);
   }
