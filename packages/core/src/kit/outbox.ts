@@ -9,6 +9,7 @@ interface Piece {
   readonly left: Deferred<void>;
   taken: number;
   confirmed: number;
+  doubt?: RigportError;
   next?: Piece;
 }
 
@@ -80,12 +81,18 @@ export class Outbox {
       this.inFlightBytes -= part.length;
       piece.confirmed += part.length;
       if (piece.confirmed < piece.bytes.length) break;
-      piece.left.resolve();
+      if (piece.doubt) piece.left.reject(piece.doubt);
+      else piece.left.resolve();
       this.pieces--;
       this.oldest = piece.next;
     }
     if (!this.oldest) this.newest = undefined;
     return Buffer.concat(parts);
+  }
+
+  /** The pieces that are in flight go on, and are rejected once they have left. */
+  doubt(reason: RigportError): void {
+    for (let piece = this.oldest; piece?.taken; piece = piece.next) piece.doubt ??= reason;
   }
 
   /** Rejects every piece that has not wholly left. */

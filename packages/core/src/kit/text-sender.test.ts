@@ -34,6 +34,19 @@ function newSender() {
   return { clock, calls, sender, send, confirm };
 }
 
+test('a piece in doubt goes on to its end and then fails, and the next is untouched', async () => {
+  const { clock, calls, sender, send, confirm } = newSender();
+  const sent = Promise.all([send('ABCDE'), send('F')]);
+  await clock.advance(100);
+  sender.doubt('an echo was lost');
+  await confirm(3);
+  await confirm(3);
+  expect([await sent, calls]).toEqual([
+    ['protocol', 'sent'],
+    ['key', 'ABC', 'DEF'],
+  ]);
+});
+
 test('it keeps a window ahead of the device, and unkeys a moment after the last byte', async () => {
   const { clock, calls, sender, send, confirm } = newSender();
   const sent = Promise.all([send('AB'), send('CDE')]);

@@ -107,6 +107,11 @@ export class TextSender extends EventEmitter<{ sent: [bytes: Uint8Array] }> impl
     this.wake();
   }
 
+  /** For the driver: what is in flight may be damaged, and nothing can tell. It goes on, and its sender is told at its end. */
+  doubt(why: string): void {
+    this.outbox.doubt(new RigportError('protocol', `the text was sent, but may be damaged: ${why}`));
+  }
+
   /** For the driver: `windowBytes` has grown, as when it gets its turn on a link. */
   wake(): void {
     if (this.pumping || this.closedBy) return;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import type { Device } from '../contract/capabilities.js';
-import { toRigportError } from '../contract/errors.js';
+import { isRigportError, toRigportError } from '../contract/errors.js';
 import type { Plugin } from '../contract/plugin.js';
 import { fitFrequency } from '../kit/tuning.js';
 import { Mischief } from '../simulation/mischief.js';
@@ -29,8 +29,13 @@ async function tuneAndKey(bench: AnyBench, { description, frequency, mode, ptt, 
 }
 
 /** Sends to a calm modem of its own kind, gets an answer, and does the same on a link if it has links. */
-async function converse(bench: AnyBench, device: Device, plugin: Plugin) {
+async function converse(bench: AnyBench, device: Device, plugin: Plugin, mischief: Mischief) {
   const { clock, air } = bench;
+  // Where the echo is the only evidence, a lost one looks like lost text. The text must arrive, but its sender may be warned.
+  const excuseDoubt = (error: unknown) => {
+    if (!mischief.has('echo') || !isRigportError(error) || !error.message.includes('may be damaged'))
+      throw error;
+  };
   const other = await new Bench(plugin, await plugin.loadSimulator(), { clock, air }).open();
   const exchange = async () => {
     for (const [from, to] of [
@@ -43,7 +48,9 @@ async function converse(bench: AnyBench, device: Device, plugin: Plugin) {
       const hear = (bytes: Uint8Array) => (heard += Buffer.from(bytes).toString('latin1'));
       if (to.rxData) to.rxData.on('data', hear);
       else air.on('sent', ({ bytes }) => hear(bytes));
-      await clock.run(Promise.all([from.txData?.send(Buffer.from(text)), from.txData?.drain()]));
+      await clock.run(
+        Promise.all([from.txData?.send(Buffer.from(text)).catch(excuseDoubt), from.txData?.drain()]),
+      );
       await clock.advance(IDLE_MS);
       assert.equal(heard, text);
     }
@@ -72,7 +79,7 @@ async function doMainJob(plugin: Plugin, mischief: Mischief): Promise<number> {
   device.status.on('close', (error) => (loss = error));
   await bench.clock.advance(IDLE_MS);
   await tuneAndKey(bench, device);
-  if (device.txData) await converse(bench, device, plugin);
+  if (device.txData) await converse(bench, device, plugin, mischief);
   await bench.clock.advance(IDLE_MS);
   assert.ifError(loss);
   assert.ok(!transmitting(bench) && !device.status.state.transmitting, 'it was left keyed');
