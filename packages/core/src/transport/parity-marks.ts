@@ -1,15 +1,13 @@
-import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
+import { stty } from './stty.js';
 
 const MARK = 0xff;
-const STTY_TIMEOUT_MS = 2000;
 
 /**
  * serialport has the kernel deliver a character with bad parity as if it were good. This asks Linux to mark it
  * instead: FF 00 comes before it, and a true FF is doubled.
  */
-export async function enableParityMarks(path: string): Promise<void> {
-  await promisify(execFile)('stty', ['-F', path, 'inpck', '-ignpar', 'parmrk'], { timeout: STTY_TIMEOUT_MS });
+export async function enableParityMarks(descriptor: number): Promise<void> {
+  await stty(descriptor, ['inpck', '-ignpar', 'parmrk']);
 }
 
 /** Splits marked input into runs of good bytes and the errors between them. */

@@ -1,5 +1,8 @@
-import { readFile, stat } from 'node:fs/promises';
+import { readFile, realpath, stat } from 'node:fs/promises';
 import { RigportError, toRigportError } from '../contract/errors.js';
+import type { Log } from '../contract/log.js';
+import { settingsNotTaken, stty } from './stty.js';
+import type { LineSettings } from './transport.js';
 
 const IN_USE = 'another program has it open; close that program or choose another port';
 
@@ -18,6 +21,22 @@ export function explainOpenFailure(path: string, cause: unknown): RigportError {
   const { message } = toRigportError(cause);
   const explanation = OPEN_FAILURES.find(([pattern]) => pattern.test(message))?.[1] ?? message;
   return new RigportError('port', `cannot open ${path}: ${explanation}`, { cause });
+}
+
+/** On Unix the binding does not look whether its settings were taken. A pseudo-terminal has no line to take them. */
+export async function warnOfSettingsNotTaken(
+  path: string,
+  descriptor: number,
+  line: LineSettings,
+  log: Log,
+): Promise<void> {
+  if (/^\/dev\/(pts\/|ttys\d)/.test(await realpath(path).catch(() => path))) return;
+  const missing = settingsNotTaken(await stty(descriptor, ['-a']).catch(() => ''), line);
+  if (missing.length === 0) return;
+  log(
+    'warn',
+    `${path} did not take ${missing.join(', ')}; if the device does not answer, try another adapter`,
+  );
 }
 
 /** A file as /proc/locks names it: the major and minor number of its file system, and its inode. */

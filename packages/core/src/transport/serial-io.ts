@@ -12,6 +12,10 @@ export interface PortIo {
   write(bytes: Buffer): Promise<number> | number;
 }
 
+/** The binding for Windows has none. */
+export const unixDescriptor = (port: OpenPort): number | undefined =>
+  'poller' in port ? (port.fd ?? undefined) : undefined;
+
 function unlessBusy(io: () => number): number | undefined {
   try {
     return io();

@@ -1,12 +1,15 @@
 import { execFileSync } from 'node:child_process';
 import { pbkdf2 } from 'node:crypto';
 import { once } from 'node:events';
-import { SerialPortMock } from 'serialport';
+import { constants, readFileSync } from 'node:fs';
+import { SerialPort, SerialPortMock } from 'serialport';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { ManualClock } from '../testing/manual-clock.js';
 import { ParityMarkDecoder } from './parity-marks.js';
 import { openPty } from './pty.fixture.js';
 import { explainOpenFailure } from './serial-diagnosis.js';
 import { openSerial } from './serial.js';
+import { settingsNotTaken } from './stty.js';
 import { MAX_UNSENT_BYTES } from './transport.js';
 
 const SEVEN_ODD = { baudRate: 300, dataBits: 7, parity: 'odd', stopBits: 1 };
@@ -111,6 +114,119 @@ test('setting one control line never raises the other', async () => {
     { dtr: false, rts: false },
     { dtr: false, rts: true },
   ]);
+});
+
+describe('the settings are read back', () => {
+  /** A pseudo-terminal keeps to 8 bits without parity, as some adapters do. */
+  async function openAs(name, line) {
+    const { path } = openPty();
+    const warnings = [];
+    let port;
+    const binding = { open: async (options) => (port = await SerialPort.binding.open({ ...options, path })) };
+    const transport = await openSerial(name ?? path, line, {
+      binding,
+      log: (_, text) => warnings.push(text),
+    });
+    onTestFinished(() => transport.close());
+    return { warnings, port };
+  }
+
+  test('and those that an adapter did not take are named', async () => {
+    const { warnings } = await openAs('adapter', SEVEN_ODD);
+    expect(warnings).toEqual([expect.stringContaining('adapter did not take 7 data bits, parity odd;')]);
+  });
+
+  test.each([
+    ['adapter', { ...EIGHT_NONE, stopBits: 2, rtscts: true }],
+    ['adapter', { ...EIGHT_NONE, baudRate: 12_345 }],
+    [undefined, SEVEN_ODD],
+  ])(
+    'without a word if they hold or there is no line, and the port stays non-blocking (%#)',
+    async (name, line) => {
+      const { warnings, port } = await openAs(name, line);
+      const flags = parseInt(
+        /flags:\s*(\d+)/.exec(readFileSync(`/proc/self/fdinfo/${port.fd}`, 'utf8'))[1],
+        8,
+      );
+      expect([warnings, flags & constants.O_NONBLOCK]).toEqual([[], constants.O_NONBLOCK]);
+    },
+  );
+
+  test('each of them', () => {
+    const report = 'speed 9600 baud; rows 0;\nparenb -parodd cs7 cstopb -crtscts';
+    expect(settingsNotTaken(report, { ...EIGHT_NONE, rtscts: true })).toEqual([
+      '115200 baud',
+      '8 data bits',
+      'parity none',
+      '1 stop bit',
+      'CTS flow control',
+    ]);
+    expect(settingsNotTaken(report, { ...SEVEN_ODD, baudRate: 9600, stopBits: 2 })).toEqual(['parity odd']);
+  });
+});
+
+/** Like the binding for Windows, it has no poller, a write waits for CTS, and a flush aborts that write. */
+async function openMock(line, status = {}) {
+  const clock = new ManualClock();
+  const writes = [];
+  const port = {
+    read: () => new Promise(() => undefined),
+    write: (bytes) => new Promise((resolve, reject) => writes.push({ text: String(bytes), resolve, reject })),
+    flush: async () => writes.at(-1)?.reject(new Error('Operation aborted')),
+    get: async () => status,
+    set: vi.fn(async () => undefined),
+    update: async () => undefined,
+    close: async () => undefined,
+  };
+  const transport = await openSerial('mock', line, { clock, binding: { open: async () => port } });
+  const closings = [];
+  transport.on('close', (error) => closings.push(error));
+  return { clock, transport, writes, closings, set: port.set };
+}
+
+test('setting a control line keeps low-latency mode', async () => {
+  const { transport, set } = await openMock(EIGHT_NONE, { lowLatency: true });
+  await transport.setControlLines({ dtr: false, rts: true });
+  expect(set.mock.calls.flat()).toEqual([{ dtr: false, rts: true, lowLatency: true }]);
+});
+
+describe('on Windows', () => {
+  test.each([false, true])(
+    'with rtscts %s, RTS stays as opening left it, and a new speed moves no line',
+    async (rtscts) => {
+      const { transport, set } = await openMock({ ...EIGHT_NONE, rtscts });
+      await transport.setControlLines({ dtr: false });
+      await transport.setBaudRate(9600);
+      expect(set.mock.calls.flat()).toEqual(Array(2).fill({ dtr: false, rts: rtscts }));
+    },
+  );
+
+  test('a write that CTS holds back frees its writer, and still leaves in order', async () => {
+    const { clock, transport, writes } = await openMock(EIGHT_NONE);
+    for (const text of ['one', 'two']) await clock.run(transport.write(Buffer.from(text)), 110);
+    writes[0].resolve();
+    await clock.advance(1);
+    expect(writes.map(({ text }) => text)).toEqual(['one', 'two']);
+  });
+
+  test.each(['reject', 'resolve'])(
+    'discarding it loses neither the port nor what comes next (%s)',
+    async (end) => {
+      const { clock, transport, writes, closings } = await openMock(EIGHT_NONE);
+      await clock.run(transport.write(Buffer.from('key')));
+      if (end === 'resolve') writes[0].reject = writes[0].resolve;
+      await clock.run(Promise.all([transport.discardOutput(), transport.write(Buffer.from('unkey'))]));
+      expect([writes.map(({ text }) => text), closings]).toEqual([['key', 'unkey'], []]);
+    },
+  );
+
+  test('a write that fails after its writer was freed loses the port', async () => {
+    const { clock, transport, writes, closings } = await openMock(EIGHT_NONE);
+    await clock.run(transport.write(Buffer.from('one')));
+    writes[0].reject(new Error('Access denied'));
+    await clock.advance(1);
+    expect(closings).toMatchObject([{ code: 'port' }]);
+  });
 });
 
 test.each([

@@ -1,13 +1,13 @@
 import { isMainThread } from 'node:worker_threads';
 import { SerialPort } from 'serialport';
-import { sleep, systemClock, type Clock } from '../contract/clock.js';
+import { sleep, systemClock, within, type Clock } from '../contract/clock.js';
 import { ignore } from '../kit/deferred.js';
 import { RigportError, toRigportError } from '../contract/errors.js';
 import type { Log } from '../contract/log.js';
 import { BaseTransport } from './base.js';
 import { enableParityMarks, ParityMarkDecoder } from './parity-marks.js';
-import { explainOpenFailure, refuseUnusablePort } from './serial-diagnosis.js';
-import { portIo, type OpenPort, type PortIo, type SerialBinding } from './serial-io.js';
+import { explainOpenFailure, refuseUnusablePort, warnOfSettingsNotTaken } from './serial-diagnosis.js';
+import { portIo, unixDescriptor, type OpenPort, type PortIo, type SerialBinding } from './serial-io.js';
 import { SoftParity } from './soft-parity.js';
 import {
   characterMs,
@@ -22,6 +22,8 @@ const FULL_BUFFER_RETRY_MS = 10;
 /** What a USB adapter may add to the line's own time. */
 const ADAPTER_LATENCY_MS = 20;
 const MAX_DRAIN_MS = 1000;
+/** How much longer than its bytes should take a write is awaited on Windows. */
+const WRITE_GRACE_MS = 100;
 
 /** Uses the binding without serialport's stream, whose calls wait for a reopening once the port has closed. */
 class SerialTransport extends BaseTransport {
@@ -30,8 +32,12 @@ class SerialTransport extends BaseTransport {
   private unsent: Buffer = Buffer.alloc(0);
   private writing?: Promise<void>;
   private lineIdleAtMs = -Infinity;
-  /** The binding always sets both lines, and lowers one that is left out. */
-  private controlLines: ControlLines = { dtr: true, rts: true };
+  private discards = 0;
+  private readonly onWindows: boolean;
+  /** The binding's `set` lowers a line that is left out, so it is always given both. */
+  private controlLines: ControlLines;
+  /** On Linux `set` also ends low-latency mode unless it is asked for, so it is told the mode that the port was found in. */
+  private foundLatency?: Promise<{ lowLatency?: true }>;
 
   constructor(
     path: string,
@@ -42,6 +48,9 @@ class SerialTransport extends BaseTransport {
     super(path);
     this.io = portIo(port);
     this.parity = new SoftParity(line);
+    this.onWindows = unixDescriptor(port) === undefined;
+    // Opening raises both, except that Windows raises RTS only for flow control.
+    this.controlLines = { dtr: true, rts: !this.onWindows || line.rtscts === true };
   }
 
   protected get unsentBytes(): number {
@@ -65,6 +74,7 @@ class SerialTransport extends BaseTransport {
   }
 
   override async discardOutput(): Promise<void> {
+    this.discards++;
     this.unsent = Buffer.alloc(0);
     this.lineIdleAtMs = -Infinity;
     await this.control('way to discard output', () => this.port.flush());
@@ -72,7 +82,12 @@ class SerialTransport extends BaseTransport {
 
   override async setControlLines(lines: Partial<ControlLines>): Promise<void> {
     this.controlLines = { ...this.controlLines, ...lines };
-    await this.control('control lines', () => this.port.set(this.controlLines));
+    const { controlLines } = this;
+    const latency = await (this.foundLatency ??= this.port.get().then(
+      (status) => ('lowLatency' in status && status.lowLatency ? { lowLatency: true as const } : {}),
+      () => ({}),
+    ));
+    await this.control('control lines', () => this.port.set({ ...controlLines, ...latency }));
   }
 
   override async readStatusLines(): Promise<StatusLines> {
@@ -85,13 +100,19 @@ class SerialTransport extends BaseTransport {
     await this.drain();
     await this.control(`speed of ${baudRate} baud`, () => this.port.update({ baudRate }));
     this.line = { ...this.line, baudRate };
+    // There a new speed comes with all of the port's settings, which include the lines as it was opened.
+    if (this.onWindows) await this.setControlLines({});
   }
 
   protected send(bytes: Uint8Array): Promise<void> {
     this.unsent = Buffer.concat([this.unsent, this.parity.encode(bytes)]);
     this.lineIdleAtMs =
       Math.max(this.lineIdleAtMs, this.clock.nowMs()) + bytes.length * characterMs(this.line);
-    return (this.writing ??= this.writeUnsent());
+    this.writing ??= this.writeUnsent();
+    if (!this.onWindows) return this.writing;
+    // There a write lasts for as long as CTS is low. The bytes stay in line, but their writer must be free to give up on them.
+    const limitMs = this.lineIdleAtMs + WRITE_GRACE_MS - this.clock.nowMs();
+    return within(this.clock, limitMs, this.writing, ignore);
   }
 
   protected async dispose(lost: boolean): Promise<void> {
@@ -104,9 +125,15 @@ class SerialTransport extends BaseTransport {
   private async writeUnsent(): Promise<void> {
     try {
       do {
+        const { discards } = this;
         const taken = this.io.write(this.unsent);
-        const length = typeof taken === 'number' ? taken : await taken;
-        this.unsent = this.unsent.subarray(length);
+        // On Windows, discarding aborts the write under way, and what is unsent by then is newer.
+        const unlessDiscarded = (error: unknown) => {
+          if (discards === this.discards) throw error;
+          return 0;
+        };
+        const length = typeof taken === 'number' ? taken : await taken.catch(unlessDiscarded);
+        if (discards === this.discards) this.unsent = this.unsent.subarray(length);
         await (length === 0 && this.unsent.length > 0 ? sleep(this.clock, FULL_BUFFER_RETRY_MS) : undefined);
       } while (this.unsent.length > 0);
     } catch (error) {
@@ -162,9 +189,11 @@ export async function openSerial(
   if (line.controlLines)
     await transport.setControlLines(line.controlLines).catch(warn('DTR and RTS stay as they are'));
   else if (options.restingLines) await transport.setControlLines(options.restingLines).catch(ignore);
+  const descriptor = unixDescriptor(port);
+  if (descriptor !== undefined) await warnOfSettingsNotTaken(path, descriptor, line, log);
   const marks =
-    parity !== 'none' && process.platform === 'linux'
-      ? await enableParityMarks(path).then(
+    descriptor !== undefined && parity !== 'none' && process.platform === 'linux'
+      ? await enableParityMarks(descriptor).then(
           () => new ParityMarkDecoder(),
           warn('parity errors will go unnoticed'),
         )
