@@ -1,7 +1,16 @@
-import type { Device, OpenContext, Ptt, Settings, StatusReporter, Transport, TxData } from '@rigport/core';
+import type {
+  Device,
+  OpenContext,
+  Probe,
+  Ptt,
+  Settings,
+  StatusReporter,
+  Transport,
+  TxData,
+} from '@rigport/core';
 import { KeyerSettings, type MicroFskReadings } from './capabilities/settings.js';
-import { Transmission } from './capabilities/tx-data.js';
-import { description, type MicroFskSettings } from './description.js';
+import { Transmission } from './capabilities/tx-data/index.js';
+import { description, type MicroFskSettings } from './description/index.js';
 import { Session } from './session/session.js';
 
 /** A DigiMaster microFSK keyer. */
@@ -13,12 +22,12 @@ export class MicroFsk implements Device {
   readonly settings: Settings<MicroFskSettings, MicroFskReadings>;
 
   private readonly transmission: Transmission;
+  private readonly keyerSettings: KeyerSettings;
 
-  private constructor(session: Session) {
-    const settings = new KeyerSettings(session, () => this.transmission.sender.busy);
-    this.transmission = new Transmission(session, () => settings.requireSteadyCode());
+  private constructor(private readonly session: Session) {
+    this.settings = this.keyerSettings = new KeyerSettings(session, () => this.transmission.sender.busy);
+    this.transmission = new Transmission(session, this.keyerSettings);
     this.status = session.status;
-    this.settings = settings;
     this.txData = this.transmission.sender;
   }
 
@@ -29,8 +38,13 @@ export class MicroFsk implements Device {
     return keyer;
   }
 
+  async loadProbes(): Promise<Record<string, Probe>> {
+    const { probes } = await import('./capabilities/probes.js');
+    return probes(this.session, this.keyerSettings, this.ptt, this.txData);
+  }
+
   stopTransmitting(): Promise<void> {
-    return this.transmission.stop();
+    return this.transmission.sender.stop();
   }
 
   close(): Promise<void> {

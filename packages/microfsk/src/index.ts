@@ -1,9 +1,9 @@
 import { CONTRACT_VERSION, type Plugin } from '@rigport/core';
-import { description } from './description.js';
+import { description } from './description/index.js';
 import { MicroFsk } from './driver.js';
 
 export type { KeyerStatus } from './protocol/codec.js';
-export type { MicroFskSettings } from './description.js';
+export type { MicroFskSettings } from './description/index.js';
 export type { MicroFsk };
 
 export const microfsk: Plugin<MicroFsk> = {
@@ -12,6 +12,6 @@ export const microfsk: Plugin<MicroFsk> = {
   open: (transport, context) => MicroFsk.open(transport, context),
   async loadSimulator() {
     const { MicroFskSimulator } = await import('./simulator/index.js');
-    return (context) => new MicroFskSimulator(context);
+    return (context, options) => new MicroFskSimulator(context, options);
   },
 };

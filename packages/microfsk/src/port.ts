@@ -1,45 +1,42 @@
-import {
-  BasePort,
-  hex,
-  ignore,
-  RigportError,
-  sleep,
-  tolerating,
-  type PortContext,
-  type Transport,
-} from '@rigport/core';
+import { BasePort, hex, ignore, RigportError, sleep, type PortContext, type Transport } from '@rigport/core';
 import {
   CLOSE,
   Decoder,
-  differences,
   FILLER,
   GET_STATUS,
   NUL,
   openCommand,
   RX,
-  setupCommands,
   type Bytes,
   type KeyerStatus,
-  type Setup,
 } from './protocol/codec.js';
 
-export const REPLY_MS = 1000;
-export const ATTEMPTS = 3;
-/** How often to look at something that gives no event. */
-export const RECHECK_MS = 20;
+/** The manual gives no times. */
+const REPLY_MS = 500;
+/** For a keyer that says something, but not yet its status: its module may be starting. */
+const STARTING_REPLY_MS = 3 * REPLY_MS;
 /** A pause this long within a status block means that part of it was lost. */
 const BLOCK_GAP_MS = REPLY_MS / 2;
-/** The closing text has no terminator, and may not come at all. */
-const CLOSING_QUIET_MS = 100;
+/** The texts of Open and Close have no terminator, and may not come at all. The keyer may be deaf during them. */
+const BANNER_MS = 100;
 const MAX_BANNER_BYTES = 256;
-const CTS_LOW = 'the keyer takes no data, for CTS is low: check its power, and that the cable carries CTS';
+/** How often to look at something that gives no event. */
+export const RECHECK_MS = 20;
 
 interface PortEvents {
   text: [byte: number];
-  /** A status block that nobody asked for. */
+  /** A status block that nobody waits for. */
   status: [status: KeyerStatus];
   /** Filler was sent, which a keyer that was in step takes for text. */
-  filler: [];
+  filler: [length: number];
+}
+
+interface Waiting {
+  /** Other blocks may be late answers to earlier requests, or unasked. The last of them counts only when time is up. */
+  readonly shows?: (status: KeyerStatus) => boolean;
+  /** Called at each `REPLY_MS` of a longer wait, which it ends by throwing. */
+  readonly meanwhile?: () => unknown;
+  readonly usualMs?: () => number;
 }
 
 /**
@@ -47,131 +44,125 @@ interface PortEvents {
  * so each is followed by a status request, whose answer also proves that the keyer still counts bytes as we do.
  */
 export class Port extends BasePort<PortEvents> {
-  /** The module has been opened anew, so it may have lost its setup. Whoever sets that again clears this. */
-  reopened = false;
-
   private readonly decoder = new Decoder();
-  private readonly replies = this.newReplies<KeyerStatus>();
   private inStep = false;
-  private isOpen = false;
-  private blockBegan = false;
+  private asked?: { answer?: KeyerStatus };
   private lastByteAtMs = -Infinity;
   private text = '';
 
-  /** @param backlogMs how long the keyer may be busy with text before it gets to a command */
+  /** @param busyMs how long the keyer may be busy with text before it gets to a command */
   constructor(
     transport: Transport,
     context: PortContext,
-    private readonly backlogMs: () => number,
+    private readonly busyMs: () => number,
   ) {
     super(transport, context);
   }
 
-  /** Closes the FSK module, and returns what the keyer says to that. */
+  /** The first lines that the keyer has said, each once. */
+  get banner(): string {
+    const lines = this.text.replace(/[^ -~\r\n]/g, '').split(/[\r\n]/);
+    return [...new Set(lines.map((line) => line.trim()))].filter(Boolean).join(', ');
+  }
+
+  async openModule(echo: boolean): Promise<void> {
+    await this.getInStep();
+    await this.write(openCommand(echo));
+    await this.pause(BANNER_MS);
+  }
+
+  /** Returns what the keyer says to that. */
   async closeModule(): Promise<string> {
     this.text = '';
     await this.write(CLOSE);
     for (let heard = -1; heard < this.text.length;) {
       heard = this.text.length;
-      await this.pause(CLOSING_QUIET_MS);
+      await this.pause(BANNER_MS);
     }
     return this.banner;
   }
 
-  /** Waits for CTS here rather than in the transport, where bytes would be held back unseen. */
-  async untilClear(signal: AbortSignal): Promise<void> {
-    const { clock } = this;
-    const limitMs = clock.nowMs() + REPLY_MS;
-    while (!(await this.clearToSend())) {
-      if (clock.nowMs() > limitMs) throw new RigportError('timeout', CTS_LOW);
-      await sleep(clock, RECHECK_MS, signal);
+  /** Sends the commands once, and reads the status. */
+  async ask(
+    commands: Bytes,
+    { shows = () => true, meanwhile, usualMs = () => REPLY_MS }: Waiting = {},
+  ): Promise<KeyerStatus> {
+    const busyUntilMs = this.clock.nowMs() + this.busyMs();
+    const remainingMs = () => busyUntilMs + this.patienceMs(usualMs()) - this.clock.nowMs();
+    const asked: { answer?: KeyerStatus } = (this.asked = {});
+    const isAnswered = () => asked.answer !== undefined && shows(asked.answer);
+    try {
+      await this.request(commands);
+      let waitMs = this.busyMs() + REPLY_MS;
+      while (!(await this.until(isAnswered, waitMs)) && remainingMs() > RECHECK_MS) {
+        await meanwhile?.();
+        waitMs = Math.min(REPLY_MS, remainingMs());
+      }
+    } finally {
+      this.asked = undefined;
     }
-    signal.throwIfAborted();
+    if (!asked.answer) throw new RigportError('timeout', 'no status block came');
+    return asked.answer;
   }
 
-  /** Sends the commands once. Without an answer, the next exchange starts by getting back in step, which unkeys. */
-  async ask(commands: Bytes = []): Promise<KeyerStatus | undefined> {
-    const preamble = this.inStep ? [] : await this.resynchronise();
-    this.text = '';
-    let status = await this.request([...preamble, ...commands]);
-    // A damaged answer still shows that the request arrived.
-    if (!status && this.blockBegan) status = await this.request([]);
-    this.inStep = status !== undefined;
-    this.isOpen = status?.open === true;
-    return status;
+  /**
+   * Sends RX, and repeats it promptly however long the wait.
+   * @param sinceMs when the first attempt began
+   */
+  async askToReceive(sinceMs: number): Promise<KeyerStatus> {
+    await this.getInStep();
+    return this.ask(RX, {
+      usualMs: () => (this.lastHeardAtMs > sinceMs ? STARTING_REPLY_MS : REPLY_MS),
+      // A keyer may keep filler as text until it is full, and one NUL is enough to keep RX from keying.
+      meanwhile: () => this.getInStep([NUL]).then(() => this.request(RX)),
+    });
   }
 
-  /** Repeats the commands until an open keyer answers, opening one that may have restarted. If none does, it is lost. */
-  async insist(commands: Bytes, echo: boolean): Promise<KeyerStatus> {
-    let status: KeyerStatus | undefined;
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      this.reopened ||= !this.isOpen;
-      status = await this.ask(this.isOpen ? commands : [...openCommand(echo), ...commands]);
-      if (status?.open) return status;
-    }
-    const silence = (await this.clearToSend())
-      ? 'the keyer does not answer: check its power and its cable'
-      : CTS_LOW;
-    const error = new RigportError('timeout', status ? 'the keyer does not open its FSK module' : silence);
-    await this.close(error);
-    throw error;
-  }
-
-  /** Sends what differs until the status agrees, and returns the last status even if it never does. */
-  async configure(held: KeyerStatus, wanted: Setup): Promise<KeyerStatus> {
-    let status = held;
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      status = await this.insist(setupCommands(status, wanted), wanted.echo);
-      if (differences(status, wanted).length === 0) break;
-    }
-    this.reopened = false;
-    return status;
-  }
-
-  /** What the keyer has said since the last request. */
-  get banner(): string {
-    return this.text
-      .replace(/[^ -~\r\n]/g, '')
-      .trim()
-      .replace(/\s*[\r\n]\s*/g, ', ');
-  }
-
-  private async resynchronise(): Promise<Bytes> {
+  /** After a request that went unanswered: completes any command that was cut short, and unkeys. */
+  async getInStep(filler = FILLER): Promise<void> {
+    if (this.inStep) return;
     // What CTS holds back might be a key-up or text that nobody wants any more.
     await this.transport.discardOutput().catch(ignore);
-    this.emit('filler');
-    return [...FILLER, ...RX];
-  }
-
-  private async request(commands: Bytes): Promise<KeyerStatus | undefined> {
-    this.blockBegan = false;
-    const reply = this.replies.expect('status', REPLY_MS + this.backlogMs());
-    await this.write([...commands, ...GET_STATUS]);
-    return reply.catch(tolerating('timeout'));
+    this.emit('filler', filler.length);
+    await this.write([...filler, ...RX]);
+    this.inStep = true;
   }
 
   /** A transport without the line counts as clear. */
-  private async clearToSend(): Promise<boolean> {
+  async clearToSend(): Promise<boolean> {
     const lines = await this.transport.readStatusLines().catch(ignore);
     return lines?.cts !== false;
   }
 
-  protected receive(bytes: Uint8Array): void {
-    const nowMs = this.clock.nowMs();
-    if (this.decoder.inBlock && nowMs - this.lastByteAtMs > BLOCK_GAP_MS)
-      this.discard(this.decoder.abandon());
-    this.lastByteAtMs = nowMs;
-    for (const byte of bytes) this.take(byte);
+  /** Waits for CTS here rather than in the transport, where bytes would be held back unseen. */
+  async untilClear(signal: AbortSignal): Promise<void> {
+    while (!(await this.clearToSend())) await sleep(this.clock, RECHECK_MS, signal);
+    signal.throwIfAborted();
   }
 
-  private take(byte: number): void {
-    const message = this.decoder.push(byte);
-    this.blockBegan ||= this.decoder.inBlock;
-    if (message?.kind === 'noise') this.discard(message.bytes);
-    if (message?.kind === 'status' && !this.replies.offer(message.status))
-      this.emit('status', message.status);
-    // NUL is the echo of filler.
-    if (message?.kind !== 'text' || byte === NUL) return;
+  protected receive(bytes: Uint8Array): void {
+    if (this.decoder.inBlock && this.lastHeardAtMs - this.lastByteAtMs > BLOCK_GAP_MS)
+      this.discard(this.decoder.abandon());
+    this.lastByteAtMs = this.lastHeardAtMs;
+    const messages = [...bytes].flatMap((byte) => this.decoder.push(byte));
+    // Even a damaged answer shows that the request arrived.
+    this.inStep ||= this.decoder.inBlock || messages.some(({ kind }) => kind !== 'text');
+    for (const message of messages) {
+      if (message.kind === 'noise') this.discard(message.bytes);
+      else if (message.kind === 'text') this.takeText(message.byte);
+      else if (this.asked) this.asked.answer = message.status;
+      else this.emit('status', message.status);
+    }
+  }
+
+  private request(commands: Bytes): Promise<void> {
+    this.inStep = false;
+    return this.write([...commands, ...GET_STATUS]);
+  }
+
+  private takeText(byte: number): void {
+    // The echo of filler.
+    if (byte === NUL) return;
     if (this.text.length < MAX_BANNER_BYTES) this.text += String.fromCharCode(byte);
     this.emit('text', byte);
   }

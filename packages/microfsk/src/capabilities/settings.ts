@@ -1,6 +1,7 @@
-import { parseValue, RigportError, SettingStore } from '@rigport/core';
+import { ignore, parseValue, RigportError, SettingStore, type Alphabet } from '@rigport/core';
+import { ALPHABETS, ITA2 } from '../protocol/alphabets.js';
 import type { KeyerStatus, Setup } from '../protocol/codec.js';
-import { description, type MicroFskSettings } from '../description.js';
+import { description, type MicroFskSettings } from '../description/index.js';
 import type { Session } from '../session/session.js';
 
 export type MicroFskReadings = { status: KeyerStatus; banner: string };
@@ -13,7 +14,10 @@ export class KeyerSettings extends SettingStore<MicroFskSettings, MicroFskReadin
   private codeChanges = 0;
 
   /** @param isSending whether there is text to send, or a key to hold */
-  constructor(session: Session, isSending: () => boolean) {
+  constructor(
+    private readonly session: Session,
+    isSending: () => boolean,
+  ) {
     const configure = (change: () => Partial<Setup>) => session.configure(change, isSending());
     const changeCode = (bits: () => Setup['bits'] | undefined) => {
       this.codeChanges++;
@@ -35,10 +39,17 @@ export class KeyerSettings extends SettingStore<MicroFskSettings, MicroFskReadin
         reverse: (reverse) => configure(() => ({ reverse })),
         usos: (usos) => configure(() => ({ usos })),
         echo: (echo) => configure(() => ({ echo })),
+        usFigures: ignore,
+        extraWaitMs: (extraWaitMs) => void (session.port.extraWaitMs = extraWaitMs),
       },
       { status: () => session.readStatus(), banner: () => session.banner },
     );
     session.on('setup', (setup) => this.learnSetup(setup));
+  }
+
+  get alphabet(): Alphabet {
+    const { bits } = this.session.held;
+    return bits === 5 && !this.get('usFigures') ? ITA2 : ALPHABETS[bits];
   }
 
   /** Text accepted during a change would be checked against one alphabet and sent in another. */

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Decoder, DEFAULT_SETUP, setupCommands } from './codec.js';
+import { Decoder, DEFAULT_SETUP, openCommand, setupCommands } from './codec.js';
 import { newBench, wire } from '../tests/keyer.fixture.js';
 
 const SEEDED = { seed: 19_200 };
 const bytesOf = (text) => [...Buffer.from(text, 'latin1')];
 
 function decode(bytes, decoder = new Decoder()) {
-  return bytes.map((byte) => decoder.push(byte)).filter(Boolean);
+  return bytes.flatMap((byte) => decoder.push(byte));
 }
 
 const setups = fc.record({
@@ -31,7 +31,7 @@ test.each([
   expect(decode(bytesOf(wire(block)))).toMatchObject([{ kind: 'status', status }]);
 });
 
-test.each([1, 2, 3, 4, 7, 8])(
+test.each([2, 3, 4, 7, 8])(
   'a value that the manual does not list at offset %i makes a block noise',
   (offset) => {
     const bytes = bytesOf(wire('01 05 00 02 01 002D 02 00 000000')).with(offset, 4);
@@ -39,11 +39,18 @@ test.each([1, 2, 3, 4, 7, 8])(
   },
 );
 
+test('an announcer that no code follows is noise, and swallows nothing', () => {
+  expect(decode([1, 4])).toEqual([
+    { kind: 'noise', bytes: [1] },
+    { kind: 'text', byte: 4 },
+  ]);
+});
+
 test('any setup survives the way to the simulator and back, amid echoes', async () => {
   await fc.assert(
     fc.asyncProperty(setups, async (setup) => {
       const { bench, sim, clock } = newBench();
-      const commands = [...bytesOf(wire('01 F0 01 01')), ...setupCommands(DEFAULT_SETUP, setup)];
+      const commands = [...openCommand(setup.echo), ...setupCommands(DEFAULT_SETUP, setup)];
       for (const byte of commands) sim.receive(byte);
       bench.take('toHost');
       for (const byte of bytesOf('A' + wire('01 F0 FF FF') + 'B')) sim.receive(byte);
@@ -61,7 +68,10 @@ test('of arbitrary bytes, every one is accounted for and fewer than twelve are h
   fc.assert(
     fc.property(anyBytes, (bytes) => {
       const decoder = new Decoder();
-      const used = decode(bytes, decoder).reduce((sum, { kind }) => sum + (kind === 'text' ? 1 : 12), 0);
+      const used = decode(bytes, decoder).reduce(
+        (sum, { kind, bytes }) => sum + ({ text: 1, status: 12 }[kind] ?? bytes.length),
+        0,
+      );
       const held = decoder.abandon().length;
       expect([used + held, held < 12]).toEqual([bytes.length, true]);
     }),

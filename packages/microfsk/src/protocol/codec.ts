@@ -5,7 +5,7 @@ const STATUS_BYTES = 12;
 
 const OPCODE = { module: 0xf0, bits: 0xf1, reverse: 0xf2, stopBits: 0xf3, usos: 0xf4, baud: 0xf5, key: 0xff };
 const CODE_BITS = [5, 7, 8] as const;
-/** Numbered from 1. */
+/** Numbered from 1 in the status. For the command the manual says that too, and also from 0. */
 const STOP_BITS = [1, 1.5, 2] as const;
 const FLAG = [false, true];
 
@@ -47,22 +47,24 @@ export const NUL = 0x00;
 /** Completes a command that was cut short anywhere. `01 FF` becomes RX, where the next announcer would make it TX. */
 export const FILLER: Bytes = [NUL, NUL, NUL];
 
-const ENCODERS: Record<keyof Setup, (setup: Setup) => Bytes> = {
-  echo: ({ echo }) => openCommand(echo),
+const ENCODERS: Record<keyof Format, (format: Format, stopBitsFromZero: boolean) => Bytes> = {
   bits: ({ bits }) => setting(OPCODE.bits, bits),
   reverse: ({ reverse }) => setting(OPCODE.reverse, Number(reverse)),
-  stopBits: ({ stopBits }) => setting(OPCODE.stopBits, STOP_BITS.indexOf(stopBits) + 1),
+  stopBits: ({ stopBits }, fromZero) =>
+    setting(OPCODE.stopBits, STOP_BITS.indexOf(stopBits) + (fromZero ? 0 : 1)),
   usos: ({ usos }) => setting(OPCODE.usos, Number(usos)),
   baud: ({ baud }) => command(OPCODE.baud, baud >> 8, baud & 0xff),
 };
 
 export function differences(held: Setup, wanted: Setup): (keyof Setup)[] {
-  return (Object.keys(ENCODERS) as (keyof Setup)[]).filter((name) => held[name] !== wanted[name]);
+  return (Object.keys(DEFAULT_SETUP) as (keyof Setup)[]).filter((name) => held[name] !== wanted[name]);
 }
 
-/** The commands that take the keyer from one setup to another. */
-export function setupCommands(held: Setup, wanted: Setup): Bytes {
-  return differences(held, wanted).flatMap((name) => ENCODERS[name](wanted));
+/** The commands that take the keyer from one format to another. The echo is set by Open. */
+export function setupCommands(held: Setup, wanted: Setup, stopBitsFromZero = false): Bytes {
+  return differences(held, wanted).flatMap((name) =>
+    name === 'echo' ? [] : ENCODERS[name](wanted, stopBitsFromZero),
+  );
 }
 
 function parseStatus(block: Buffer): KeyerStatus | undefined {
@@ -91,7 +93,7 @@ export type Message =
   /** An echo, or part of a banner. */
   | { readonly kind: 'text'; readonly byte: number }
   | { readonly kind: 'status'; readonly status: KeyerStatus }
-  /** Twelve bytes that began like a status block and hold a value that the manual does not list. */
+  /** Bytes that began like a status block, and led to a value that the manual does not list. */
   | { readonly kind: 'noise'; readonly bytes: Bytes };
 
 /** Separates status blocks from the text around them. It holds at most one unfinished block. */
@@ -102,12 +104,15 @@ export class Decoder {
     return this.block.length > 0;
   }
 
-  push(byte: number): Message | undefined {
-    if (!this.inBlock && byte !== ANNOUNCER) return { kind: 'text', byte };
-    if (this.block.push(byte) < STATUS_BYTES) return undefined;
+  push(byte: number): Message[] {
+    // A stray announcer must not swallow the echoes that follow it.
+    if (this.block.length === 1 && !CODE_BITS.some((bits) => bits === byte))
+      return [{ kind: 'noise', bytes: this.abandon() }, ...this.push(byte)];
+    if (!this.inBlock && byte !== ANNOUNCER) return [{ kind: 'text', byte }];
+    if (this.block.push(byte) < STATUS_BYTES) return [];
     const bytes = this.abandon();
     const status = parseStatus(Buffer.from(bytes));
-    return status ? { kind: 'status', status } : { kind: 'noise', bytes };
+    return [status ? { kind: 'status', status } : { kind: 'noise', bytes }];
   }
 
   /** Gives up the unfinished block, and returns it. */

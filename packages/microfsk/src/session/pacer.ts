@@ -10,6 +10,8 @@ const LATENCY_MS = 20;
 const SLOW_CLOCK = 1.01;
 /** Timers may fire a little early. */
 const TIMER_SLACK_MS = 1;
+/** What one long search for a silent keyer writes. Several must not add up to a long carrier. */
+const MAX_FILLER_BYTES = 16;
 
 /**
  * Reckons when each written character leaves the keyer. The echo alone can't tell, since it may come on receipt or be
@@ -17,12 +19,11 @@ const TIMER_SLACK_MS = 1;
  * and the keyer has been heard from since: it may lose its power between the echo and the end.
  */
 export class Pacer {
-  /** Filler may wait in the keyer, and in ASCII would delay the next transmission. */
-  fillerSent = false;
-
-  /** `hasRoom` and the poll keep it to a second's worth. */
+  /** `hasRoom` and the poll keep it to a few seconds' worth. */
   private written: { readonly byte: number; readonly durationMs: number; endMs: number }[] = [];
   private echoed = 0;
+  /** Filler may wait in the keyer, and in ASCII would delay the next transmission. */
+  private fillerBytes = 0;
   private aliveAtMs = -Infinity;
   private shift?: 'letters' | 'figures';
   private freeAtMs = -Infinity;
@@ -59,7 +60,12 @@ export class Pacer {
   }
 
   get fillerMs(): number {
-    return this.fillerSent && this.format().bits !== 5 ? FILLER.length * this.frameMs : 0;
+    return this.format().bits === 5 ? 0 : this.fillerBytes * this.frameMs;
+  }
+
+  /** Until the keyer gets to a command. Only the first filler can hold one up, since an RX follows it. */
+  get busyMs(): number {
+    return this.backlogMs + Math.min(this.fillerMs, FILLER.length * this.frameMs);
   }
 
   get hasRoom(): boolean {
@@ -86,7 +92,7 @@ export class Pacer {
 
   /** Until the last character has surely left, though the keyer be slow or add a shift of its own. */
   get untilSilentMs(): number {
-    const endMs = Math.max(this.freeAtMs + this.frameMs, this.freeByEchoMs + this.frameMs / 2);
+    const endMs = Math.max(this.freeAtMs, this.freeByEchoMs) + this.frameMs;
     return endMs + LATENCY_MS - this.clock.nowMs();
   }
 
@@ -101,21 +107,31 @@ export class Pacer {
     this.written.push({ byte, durationMs, endMs: this.freeAtMs });
   }
 
-  /** Takes the echo of the oldest unechoed character. False if it is another byte. */
-  echo(byte: number): boolean {
-    const character = this.written[this.echoed];
-    if (character?.byte !== byte) return false;
+  /** Takes the echo of the oldest unechoed character like it, if there is one, and counts those that it passes over. */
+  echo(byte: number): number | undefined {
+    const skipped = this.written.slice(this.echoed).findIndex((character) => character.byte === byte);
+    const character = this.written[this.echoed + skipped];
+    if (skipped < 0 || !character) return undefined;
     const nowMs = this.clock.nowMs();
     // Late by any reading of the echo, so it was held up, and may only be starting now.
     if (nowMs > character.endMs + LEAD_MS) this.postpone(nowMs + character.durationMs - character.endMs);
     this.freeByEchoMs = Math.max(this.freeByEchoMs, nowMs) + character.durationMs;
-    this.echoed++;
-    this.noteAlive();
-    return true;
+    this.echoed += skipped + 1;
+    this.noteAlive(nowMs);
+    return skipped;
   }
 
-  noteAlive(): void {
-    this.aliveAtMs = this.clock.nowMs();
+  noteAlive(atMs: number): void {
+    this.aliveAtMs = Math.max(this.aliveAtMs, atMs);
+  }
+
+  noteFiller(length: number): void {
+    this.fillerBytes = Math.min(this.fillerBytes + length, MAX_FILLER_BYTES);
+  }
+
+  /** The key has been down for long enough to send it. */
+  forgetFiller(): void {
+    this.fillerBytes = 0;
   }
 
   expectNoEcho(): void {

@@ -45,7 +45,7 @@ test.each([
   '01 F0 01 02',
   '01 F1 06 FF',
   '01 F2 02 FF',
-  '01 F3 00 FF',
+  '01 F3 04 FF',
   '01 F5 00 09',
   '01 FF 02 FF',
 ])('%s is a violation', async (command) => {

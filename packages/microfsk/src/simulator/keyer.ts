@@ -1,17 +1,25 @@
 import { hex, type Timer } from '@rigport/core';
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
-import { Teleprinter, type KeyerParameters } from './teleprinter.js';
+import { Mischief, type Observation, type Simulator, type SimulatorContext } from '@rigport/core/simulation';
+import { Teleprinter, type KeyerParameters, type TeleprinterOptions } from './teleprinter.js';
 
 /** The manual gives no size. */
 const BUFFER_ENTRIES = 64;
 const CTS_LOW_AT_ENTRIES = 48;
+/** Mode, Polarity, StopBits, UnshiftOnSpace and Baudrate: text at the defaults needs none of them. */
+const SETTING_OPCODES = [0xf1, 0xf2, 0xf3, 0xf4, 0xf5];
 
 const POWER_UP: KeyerParameters = { bits: 5, reversed: false, stopBits: 1.5, unshiftOnSpace: true, baud: 45 };
 
 /** Where the manual can be read in several ways. The first choice of each is the default. */
-export interface MicroFskSimulatorOptions {
-  /** A character is echoed as it starts on the air, as it ends, or when it arrives. */
-  readonly echoAt?: 'start' | 'end' | 'receipt';
+export interface MicroFskSimulatorOptions extends TeleprinterOptions {
+  /** A character is echoed as it starts on the air, as it ends, when it arrives, or never. */
+  readonly echoAt?: 'start' | 'end' | 'receipt' | 'never';
+  /** What Open does when asked for the echo. Without it, the status says that the echo is off. */
+  readonly openWithEcho?: 'obeyed' | 'withoutEcho' | 'ignored';
+  /** How long it ignores the line after Open. */
+  readonly deafMs?: number;
+  /** The StopBits command's number for one stop bit. */
+  readonly firstStopBitsCode?: 1 | 0;
   /** Which commands wait behind text. An RX that does not wait cuts off the character on the air. */
   readonly queued?: 'none' | 'rx' | 'all';
   /** What becomes of text that finds the keyer in receive: lost, or kept for the next key-up. */
@@ -38,15 +46,22 @@ export class MicroFskSimulator implements Simulator {
   private partial?: number[];
   private buffer: (number | Command)[] = [];
   private onAir?: Timer;
-  private readonly teleprinter = new Teleprinter();
-  private readonly options: Required<MicroFskSimulatorOptions>;
+  private deafUntilMs = -Infinity;
+  private readonly teleprinter: Teleprinter;
+  private readonly mischief: Mischief;
+  private readonly options: Required<Omit<MicroFskSimulatorOptions, keyof TeleprinterOptions>>;
 
   constructor(
     private readonly context: SimulatorContext,
     options: MicroFskSimulatorOptions = {},
   ) {
+    this.mischief = context.mischief ?? Mischief.NONE;
+    this.teleprinter = new Teleprinter(options);
     this.options = {
       echoAt: 'start',
+      openWithEcho: 'obeyed',
+      deafMs: 0,
+      firstStopBitsCode: 1,
       queued: 'none',
       unkeyedText: 'lost',
       whenClosed: 'silent',
@@ -76,6 +91,7 @@ export class MicroFskSimulator implements Simulator {
     this.module = 'closed';
     this.partial = undefined;
     this.buffer = [];
+    this.deafUntilMs = -Infinity;
     this.context.port.setCts(true);
   }
 
@@ -86,6 +102,7 @@ export class MicroFskSimulator implements Simulator {
   }
 
   receive(byte: number): void {
+    if (this.context.clock.nowMs() < this.deafUntilMs) return;
     if (this.partial) this.continueCommand(this.partial, byte);
     else if (byte === 0x01) this.partial = [];
     else if (this.module !== 'closed') {
@@ -134,14 +151,27 @@ export class MicroFskSimulator implements Simulator {
     this.onAir = clock.after(endMs - clock.nowMs(), () => {
       this.onAir = undefined;
       const mode = bits === 5 ? 'baudot' : 'ascii';
-      air.send({ sender: this, mode, bytes: Uint8Array.of(encoded.printed), durationMs, baud });
+      air.send({ sender: this, mode, bytes: Buffer.from(encoded.printed, 'latin1'), durationMs, baud });
       this.echo('end', byte);
       this.work(endMs);
     });
   }
 
   private echo(moment: MicroFskSimulatorOptions['echoAt'], byte: number): void {
-    if (this.module === 'echoing' && this.options.echoAt === moment) this.context.port.send([byte]);
+    if (this.module !== 'echoing' || this.options.echoAt !== moment) return;
+    this.context.port.send(this.mischief.echo(byte));
+    this.volunteer();
+  }
+
+  /** A status block may come at any time, and the banner whenever it can't be taken for an echo. */
+  private volunteer(): void {
+    if (this.module === 'closed' || !this.mischief.volunteers()) return;
+    this.sendStatus();
+    if (!this.keyed) this.say(this.options.openText);
+  }
+
+  private say(text: string): void {
+    this.context.port.send(Buffer.from(this.mischief.spell(text), 'latin1'));
   }
 
   private unkey(): void {
@@ -153,6 +183,8 @@ export class MicroFskSimulator implements Simulator {
 
   private execute(command: Command): void {
     if (this.module === 'closed' && command[0] !== 0xf0) return;
+    this.volunteer();
+    if (SETTING_OPCODES.includes(command[0]) && this.mischief.fateOf(hex([command[0]])) !== 'obeyed') return;
     if (!this.obey(command)) this.context.violation(`the manual has no command 01 ${hex(command)}`);
   }
 
@@ -168,8 +200,12 @@ export class MicroFskSimulator implements Simulator {
         return set([5, 7, 8].includes(first), { bits: first });
       case 0xf2:
         return set(first <= 1, { reversed: first === 1 });
-      case 0xf3:
-        return set(first >= 1 && first <= 3, { stopBits: (first + 1) / 2 });
+      case 0xf3: {
+        const halves = first - this.options.firstStopBitsCode;
+        set(halves >= 0 && halves <= 2, { stopBits: 1 + halves / 2 });
+        // The manual lists 0 to 2 as well as 1 to 3.
+        return first <= 3;
+      }
       case 0xf4:
         return set(first <= 1, { unshiftOnSpace: first === 1 });
       case 0xf5: {
@@ -187,18 +223,25 @@ export class MicroFskSimulator implements Simulator {
 
   /** Closing leaves the key and the parameters alone, since the manual promises nothing else. */
   private controlModule(request: number, echo: number): boolean {
-    const { openText, closeText, whenClosed } = this.options;
-    const say = (text: string) => this.context.port.send(Buffer.from(text, 'latin1'));
+    const { closeText, whenClosed } = this.options;
     if (request === 0xff) {
       if (this.module !== 'closed' || whenClosed === 'status') this.sendStatus();
     } else if (request === 0) {
-      if (this.module !== 'closed') say(closeText);
+      if (this.module !== 'closed' && this.mischief.fateOf('closing text') === 'obeyed') this.say(closeText);
       this.module = 'closed';
-    } else if (request === 1 && echo <= 1) {
-      this.module = echo ? 'echoing' : 'open';
-      say(openText);
-    } else return false;
+    } else if (request === 1 && echo <= 1) this.open(echo === 1);
+    else return false;
     return true;
+  }
+
+  /** A module that was closed may be slow to start. */
+  private open(echo: boolean): void {
+    const { openText, openWithEcho, deafMs } = this.options;
+    if (echo && openWithEcho === 'ignored') return;
+    this.deafUntilMs =
+      this.context.clock.nowMs() + (this.module === 'closed' ? this.mischief.resetMs(deafMs) : deafMs);
+    this.module = echo && openWithEcho === 'obeyed' ? 'echoing' : 'open';
+    this.say(openText);
   }
 
   private sendStatus(): void {
@@ -206,6 +249,7 @@ export class MicroFskSimulator implements Simulator {
     const module = { closed: 0, open: 1, echoing: 2 }[this.module];
     const speed = [Math.floor(baud / 256), baud % 256];
     const fields = [bits, reversed, 2 * stopBits - 1, unshiftOnSpace, ...speed, module, this.keyed];
-    this.context.port.send([0x01, ...fields.map(Number), 0, 0, 0]);
+    const reserved = this.mischief.has('padding') ? this.mischief.pick('reserved', [0x01, 0x20, 0xff]) : 0;
+    this.context.port.send([0x01, ...fields.map(Number), reserved, reserved, reserved]);
   }
 }

@@ -1,7 +1,9 @@
+import { questions } from '../description/questions.js';
 import { microfsk } from '../index.js';
 import { MicroFskSimulator } from './index.js';
 
 const pick = (values, n) => values[n % values.length];
+const optionsOf = (id) => Object.values(questions[id].answers).map(({ simulator }) => simulator[id]);
 const feed = (simulator, text) => Buffer.from(text, 'latin1').forEach((byte) => simulator.receive(byte));
 
 const OPEN = '\x01\xf0\x01\x01';
@@ -20,7 +22,10 @@ export const subject = {
   readings: {
     echoAt: ['start', 'end', 'receipt'],
     queued: ['none', 'rx', 'all'],
-    unkeyedText: ['lost', 'kept'],
+    unkeyedText: optionsOf('unkeyedText'),
+    usFigures: optionsOf('usFigures'),
+    firstStopBitsCode: [1, 0],
+    deafMs: [0, 20],
     whenClosed: ['silent', 'status'],
     controls: ['reported', 'silent'],
     openText: ['Interface Open\r\nFirmware version 1.0\r\n', ''],
@@ -28,7 +33,7 @@ export const subject = {
     slowness: [1, 1.01],
     echo: [true, false],
   },
-  settingsFor: ({ echo }) => ({ echo }),
+  settingsFor: ({ echo, usFigures }) => ({ echo, usFigures: usFigures === 'sent' }),
   found: {
     parameters: (simulator, n) => Object.assign(simulator.parameters, pick(CHANGES, n)),
     open: (simulator) => feed(simulator, '\x01\xf0\x01\x00'),

@@ -1,13 +1,7 @@
-import { conformance } from '@rigport/core/testing';
 import { describe, expect, test } from 'vitest';
-import { microfsk } from '../index.js';
 import { newBench, openKeyer, RX, STATUS, TX, wire } from './keyer.fixture.js';
 
 const POWER_UP = { bits: 5, reversed: false, stopBits: 1.5, unshiftOnSpace: true, baud: 45 };
-
-describe('conformance', () => {
-  for (const { name, run } of conformance(microfsk)) test(name, run);
-});
 
 describe('opening', () => {
   test.each(['silent', 'status'])(

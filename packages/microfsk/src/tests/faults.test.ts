@@ -73,7 +73,7 @@ describe('one fault at any byte', () => {
     await strikeEveryByte(openKeyer, async ({ keyer, clock, air, closings }) => {
       const changes = [];
       keyer.settings.on('change', (...change) => changes.push(change));
-      keyer.status.on('change', (change) => changes.push(change));
+      keyer.status.on('change', (change) => change.surprises || changes.push(change));
       await clock.advance(5900);
       expect([changes, air.keyUps, closings]).toEqual([[], 0, []]);
     });
@@ -184,7 +184,7 @@ describe.each([true, false])('with echo %s', (echo) => {
       await STATES[state](rig);
       await clock.advance(1500);
       strike(rig);
-      await clock.until(() => closings.length > 0, 8000);
+      await clock.until(() => closings.length > 0, 12_000);
       expect(closings).toMatchObject([{ code: 'timeout', message: expect.stringContaining(message) }]);
       expect([keyer.status.state.transmitting, keyer.txData.pendingBytes]).toEqual([state !== 'idle', 0]);
       await clock.advance(100);
@@ -247,7 +247,7 @@ test('text that was held up and then echoed on receipt does not stay piled up in
 test('a keyer that keys by itself is reported and unkeyed', async () => {
   const { keyer, sim, clock, keyed } = await openKeyer();
   const reports = [];
-  keyer.status.on('change', ({ transmitting }) => reports.push(transmitting));
+  keyer.status.on('change', ({ transmitting }) => transmitting === undefined || reports.push(transmitting));
   for (const byte of Buffer.from(wire(TX), 'latin1')) sim.receive(byte);
   await clock.advance(3100);
   expect([reports, keyed()]).toEqual([[true, false], false]);

@@ -116,7 +116,8 @@ test('filler that the keyer kept as ASCII text does not cost the last character'
 
 describe('text stays text', () => {
   test.each([
-    [{}, 'Grüße, “José” – 5×9\n', "GRUSSE, 'JOSE' - 5X9\r\n"],
+    [{}, '“José”', '"JOSE"'],
+    [{ usFigures: false }, 'Grüße, “José” – 5×9\n', "GRUSSE, 'JOSE' - 5X9\r\n"],
     [{ dataMode: 'ascii' }, 'Grüße, “José” @\r', 'Grusse, "Jose" @\r\n'],
     [{ dataMode: 'ascii', asciiBits: 8 }, 'Grüße, ðÿ\r\n', 'Grüße, ðÿ\r\n'],
   ])('with %j, %j goes out as %j', async (settings, text, expected) => {

@@ -6,10 +6,10 @@ const SETTINGS = { baud: 75, reverse: true };
 describe.each(['silent', 'status'])('after a power cut, a keyer that is %s when closed', (whenClosed) => {
   test.each([
     ['nothing', ({ clock }) => clock.advance(4500)],
-    ['a key-up', ({ keyer, run }) => run(keyer.ptt.set(true), 1100)],
-    ['a stop', ({ keyer, run }) => run(keyer.stopTransmitting(), 1100)],
-    ['a reading', ({ keyer, run }) => run(keyer.settings.read('status'), 1100)],
-    ['a setting', ({ keyer, run }) => run(keyer.settings.set('usos', false), 1100)],
+    ['a key-up', ({ keyer, run }) => run(keyer.ptt.set(true), 1200)],
+    ['a stop', ({ keyer, run }) => run(keyer.stopTransmitting(), 1200)],
+    ['a reading', ({ keyer, run }) => run(keyer.settings.read('status'), 1200)],
+    ['a setting', ({ keyer, run }) => run(keyer.settings.set('usos', false), 1200)],
   ])('gets its settings back, with %s next', async (_, next) => {
     const rig = await openKeyer(SETTINGS, { whenClosed });
     rig.sim.powerCycle();

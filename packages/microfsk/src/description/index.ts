@@ -1,4 +1,5 @@
-import type { Description, SettingValues } from '@rigport/core';
+import { EXTRA_WAIT_MS, type Description, type SettingValues } from '@rigport/core';
+import { questions } from './questions.js';
 
 export const description = {
   model: 'microfsk',
@@ -37,11 +38,14 @@ export const description = {
       default: true,
       help: 'The keyer returns each character, which lets rigport notice one that was lost',
     },
+    usFigures: { type: 'boolean', default: true, help: 'Accept the American figures ! " # $ & ; in Baudot' },
+    extraWaitMs: EXTRA_WAIT_MS,
   },
   readings: {
     status: { help: "The keyer's status block: code, speed, polarity, stop bits, echo and key" },
     banner: { help: 'What the keyer said when it was opened' },
   },
+  questions,
 } as const satisfies Description;
 
 export type MicroFskSettings = SettingValues<typeof description.settings>;
