@@ -54,8 +54,7 @@ export class Port extends BasePort<PortEvents> {
   private readonly exchanges = new RequestQueue(this.clock, this.closed);
   private readonly verdicts: Verdicts;
   private lastWritten = '';
-  /** We have asked for a repeat during this exchange. */
-  private asked = false;
+  private repeatsAskedFor = 0;
   /** The radio's character that still needs its ACK. */
   private unacknowledged?: string;
   private ackTimer?: Timer;
@@ -201,10 +200,11 @@ export class Port extends BasePort<PortEvents> {
     const heard: string[] = (verdicts.heard = []);
     const remainingMs = () => sentAtMs + limitMs - clock.nowMs();
     const sent: string[] = [];
-    this.asked = false;
+    const { repeatsAskedFor } = this;
+    const hasAsked = () => this.repeatsAskedFor !== repeatsAskedFor;
 
     for (let next: string | undefined = key; heard.length === 0;) {
-      if (remainingMs() <= 0) throw new PortError(repeatable && !this.asked ? 'silent' : 'unanswered', key);
+      if (remainingMs() <= 0) throw new PortError(repeatable && !hasAsked() ? 'silent' : 'unanswered', key);
       if (next) {
         sent.push(next);
         verdicts.expect(limitMs);
@@ -221,7 +221,7 @@ export class Port extends BasePort<PortEvents> {
 
     const allAccepted = isStop(key) && !verdicts.owed && !heard.includes(NAK);
     // A verdict that we had to ask for may be the default ACK (§4.1.1), or a NAK for our own ACK or NAK.
-    const isAmbiguous = (this.asked as boolean) || (sent.some((other) => other !== key) && !allAccepted);
+    const isAmbiguous = hasAsked() || (sent.some((other) => other !== key) && !allAccepted);
     if (isAmbiguous) throw new PortError('unanswered', key);
     return heard.at(-1);
   }
@@ -258,7 +258,7 @@ export class Port extends BasePort<PortEvents> {
   /** Bounded, because two ends at different speeds would otherwise ask each other to repeat for ever. */
   private repeat(character: typeof ACK | typeof NAK): void {
     this.verdicts.doubts++;
-    this.asked = true;
+    this.repeatsAskedFor++;
     if (this.closed.aborted || ++this.repeatsInARow > MAX_REPEATS) return;
     if (character === ACK) return this.acknowledge();
     this.send(NAK);

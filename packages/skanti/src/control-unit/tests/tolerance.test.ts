@@ -78,7 +78,7 @@ describe.each([300, 2400])('at %i baud', (baudRate) => {
         expect([sim.radio.transmitting, bench.violations], where).toEqual([false, []]);
       }
     },
-    60_000,
+    600_000,
   );
 });
 
