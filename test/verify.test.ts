@@ -15,7 +15,17 @@ async function startVerify(...flags) {
   const seen = { keyed: false };
   line.on('byte', () => (seen.keyed ||= simulator.observe().transmitting));
   const file = scratchFile();
-  const command = start(process.execPath, [RIGPORT, 'verify', '-m', 'microfsk', '-r', path, '--report', file, ...flags]);
+  const command = start(process.execPath, [
+    RIGPORT,
+    'verify',
+    '-m',
+    'microfsk',
+    '-r',
+    path,
+    '--report',
+    file,
+    ...flags,
+  ]);
   return { command, simulator, seen, file };
 }
 
@@ -24,7 +34,10 @@ test('--batch --json settles what the wire shows, without transmitting, and writ
   expect(await command.exited).toEqual([0, null]);
   const printed = JSON.parse(command.stdout);
   expect(printed.questions.map(({ id, answer }) => [id, answer])).toEqual(
-    QUESTIONS.map(([id, { needs, answers }]) => [id, needs.join() === 'wire' ? Object.keys(answers)[0] : null]),
+    QUESTIONS.map(([id, { needs, answers }]) => [
+      id,
+      needs.join() === 'wire' ? Object.keys(answers)[0] : null,
+    ]),
   );
   expect(seen.keyed).toBe(false);
   const { trace, ...report } = readReport(file);
@@ -53,7 +66,16 @@ test('Ctrl-C in a test that transmits leaves the device unkeyed and as it was, a
 
 test('a device that does not open is a failure, with a file all the same', async () => {
   const file = scratchFile();
-  const { code, stdout } = await runRigport('verify', '-m', 'microfsk', '-r', openPty().path, '--batch', '--report', file);
+  const { code, stdout } = await runRigport(
+    'verify',
+    '-m',
+    'microfsk',
+    '-r',
+    openPty().path,
+    '--batch',
+    '--report',
+    file,
+  );
   expect([code, stdout]).toEqual([1, expect.stringContaining('did not open')]);
   expect(readReport(file).questions.map(({ answer }) => answer)).toEqual(QUESTIONS.map(() => null));
 });
@@ -61,7 +83,7 @@ test('a device that does not open is a failure, with a file all the same', async
 test.each([
   [['--batch', '--transmit'], /leave out --batch/],
   [['--unlock', 'x'], /unlock/],
-  [['--report', import.meta.filename], /it exists/],
+  [['--report', import.meta.dirname], /it exists/],
 ])('%j is refused', async (flags, why) => {
   const { code, stderr } = await runRigport('verify', '-m', 'microfsk', '-r', 'sim', ...flags);
   expect([code, stderr]).toEqual([2, expect.stringMatching(why)]);
@@ -71,12 +93,26 @@ test("a report makes the simulator behave like its unit, and no other model's", 
   const [id, { answers }] = QUESTIONS.find(([, { needs }]) => needs.join() === 'wire');
   const finding = { id, answer: Object.keys(answers)[1] };
   const file = scratchFile();
-  writeFileSync(file, `\ufeff${JSON.stringify({ rigportReport: 1, model: 'microfsk', questions: [finding] })}`, 'utf16le');
+  writeFileSync(
+    file,
+    `\ufeff${JSON.stringify({ rigportReport: 1, model: 'microfsk', questions: [finding] })}`,
+    'utf16le',
+  );
   const simulator = await startRigport('sim', 'microfsk', '--like', file);
   const address = /listening on (\S+)/.exec(simulator.stderr)[1];
   // Twice, since the second connects as soon as the first has gone.
   for (let round = 0; round < 2; round++) {
-    const { stdout } = await runRigport('verify', '-m', 'microfsk', '-r', address, '--batch', '--json', '--report', scratchFile());
+    const { stdout } = await runRigport(
+      'verify',
+      '-m',
+      'microfsk',
+      '-r',
+      address,
+      '--batch',
+      '--json',
+      '--report',
+      scratchFile(),
+    );
     expect(JSON.parse(stdout).questions).toContainEqual(finding);
   }
   expect((await runRigport('sim', 'hal', '--like', file)).stderr).toContain('is about microfsk, not hal');

@@ -1,5 +1,7 @@
 import { describe, expect, test, vi } from 'vitest';
 import { connect } from './connect.js';
+import { RigportError } from './contract/errors.js';
+import { SettingStore } from './kit/setting-store.js';
 import { StatusReporter } from './kit/status.js';
 import { Bench } from './testing/bench.js';
 import { memoryTransports } from './transport/memory.js';
@@ -108,3 +110,16 @@ test.each([
     expect(() => bench.line.open()).not.toThrow();
   },
 );
+
+test('a configured setting that the unit turns out to lack costs a warning, and no other setting', async () => {
+  const spec = { type: 'boolean', help: '' };
+  const table = { settings: { rare: spec, usual: spec } };
+  const rare = () => Promise.reject(new RigportError('unsupported', 'this firmware has no such command'));
+  const settings = new SettingStore(() => table, { rare, usual: () => undefined }, {});
+  const { bench, log } = homeMade(table, { settings });
+  await bench.open({ settings: { rare: true, usual: true }, log });
+  expect([settings.get('rare'), settings.get('usual')]).toEqual([undefined, true]);
+  expect(log.mock.calls).toEqual([
+    ['warn', 'the setting rare is left out: this firmware has no such command'],
+  ]);
+});

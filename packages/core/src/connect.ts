@@ -2,7 +2,7 @@ import type { Device } from './contract/capabilities.js';
 import { systemClock, type Clock } from './contract/clock.js';
 import { ignore } from './kit/deferred.js';
 import { checkUnlock, lineSettings } from './contract/description.js';
-import { toRigportError } from './contract/errors.js';
+import { isRigportError, toRigportError } from './contract/errors.js';
 import type { Log } from './contract/log.js';
 import { requireDeclaredMembers } from './contract/members.js';
 import type { Plugin } from './contract/plugin.js';
@@ -81,7 +81,11 @@ export async function connect<OpenDevice extends Device>(
     requireDeclaredMembers(description.model, device);
     for (const name of Object.keys(description.settings ?? {})) {
       const value = settings[name];
-      if (value !== undefined) await device.settings?.set(name, value);
+      if (value === undefined) continue;
+      await Promise.resolve(device.settings?.set(name, value)).catch((error: unknown) => {
+        if (!isRigportError(error, 'unsupported')) throw error;
+        log('warn', `the setting ${name} is left out: ${error.message}`);
+      });
     }
     return device;
   } catch (error) {
