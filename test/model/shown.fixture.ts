@@ -11,9 +11,17 @@ export class Shown {
 
   constructor(private readonly station) {
     station.on('change', () => (this.now = undefined));
-    // A value that is read back goes to subscribers even while a later one, still on its way, hides it from polls.
-    for (const slot of station.slots)
+    // What a step or a read-back has just brought counts, even while a later value on its way hides it from polls.
+    for (const slot of station.slots) {
       station.on('setting', (name, value) => this.values.get(`${slot.role}.${name}`)?.add(value));
+      const follow = ({ status }) =>
+        status.on('change', ({ tuning }) => {
+          if (tuning && slot.writes.pending('frequency'))
+            this.values.get('frequency')?.add(transmitFrequencyHz(station.dial.spec, tuning));
+        });
+      if (slot.device) follow(slot.device);
+      slot.on('open', follow);
+    }
   }
 
   executing(line) {
