@@ -44,6 +44,7 @@ export class TuPort extends BasePort<PortEvents> {
   isHurried = false;
 
   private readonly decoder = new MessageDecoder();
+  private garbledAtMs = -Infinity;
   private stopped = false;
   private hasRefusedSpoiler = false;
   /** Since the last CR that we sent. */
@@ -53,6 +54,7 @@ export class TuPort extends BasePort<PortEvents> {
     super(transport, context);
     transport.on('garbled', () => {
       this.heard.damaged = true;
+      this.garbledAtMs = this.clock.nowMs();
       this.emit('noise');
     });
   }
@@ -102,6 +104,12 @@ export class TuPort extends BasePort<PortEvents> {
       await this.pause(CHARACTER_MS);
     }
     return this.put('\r', signal);
+  }
+
+  override quoteSince(sinceMs: number): string | undefined {
+    return this.garbledAtMs > Math.max(sinceMs, this.lastHeardAtMs)
+      ? 'a character with a parity error; the line must be 300 baud, 7 bits, odd parity'
+      : super.quoteSince(sinceMs);
   }
 
   protected receive(bytes: Uint8Array): void {

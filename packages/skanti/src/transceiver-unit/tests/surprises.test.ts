@@ -93,6 +93,12 @@ test('a device that talks without a prompt is quoted, and its cable not blamed',
   await expect(bench.open()).rejects.toThrow(/the last that it sent was "cmd:/);
 });
 
+test('nor is it blamed while only parity errors arrive', async () => {
+  const bench = newBench();
+  for (let count = 0; count < 50; count++) bench.line.inject({ direction: 'toHost', kind: 'garble' });
+  await expect(bench.open()).rejects.toThrow('a character with a parity error');
+});
+
 test('with the setting that verify suggests, a unit that reports the carrier works in telex', async () => {
   const { radio, run, sim } = await openUnit({ reportsTelexCarrier: true });
   await run(radio.settings.set('telexFrequency', 'carrier'));
