@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { parseTrace } from '@rigport/core';
 import { microfsk } from '@rigport/microfsk';
+import { skanti } from '@rigport/skanti';
 import { expect, test } from 'vitest';
 import { openPty } from '../packages/core/src/transport/pty.fixture.js';
 import { scratchFolder, start } from './support/processes.js';
@@ -90,24 +91,28 @@ test.each([
 });
 
 test("a report makes the simulator behave like its unit, and no other model's", async () => {
-  const [id, { answers }] = QUESTIONS.find(([, { needs }]) => needs.join() === 'wire');
+  const [id, { answers }] = Object.entries(skanti.description.questions).find(
+    ([, { needs }]) => needs.join() === 'wire',
+  );
   const finding = { id, answer: Object.keys(answers)[1] };
   const file = scratchFile();
   writeFileSync(
     file,
-    `\ufeff${JSON.stringify({ rigportReport: 1, model: 'microfsk', questions: [finding] })}`,
+    `\ufeff${JSON.stringify({ rigportReport: 1, model: 'skanti', questions: [finding] })}`,
     'utf16le',
   );
-  const simulator = await startRigport('sim', 'microfsk', '--like', file);
+  const simulator = await startRigport('sim', 'skanti', '--like', file, '-s', 2400);
   const address = /listening on (\S+)/.exec(simulator.stderr)[1];
   // Twice, since the second connects as soon as the first has gone.
   for (let round = 0; round < 2; round++) {
     const { stdout } = await runRigport(
       'verify',
       '-m',
-      'microfsk',
+      'skanti',
       '-r',
       address,
+      '-s',
+      2400,
       '--batch',
       '--json',
       '--report',
@@ -115,5 +120,7 @@ test("a report makes the simulator behave like its unit, and no other model's", 
     );
     expect(JSON.parse(stdout).questions).toContainEqual(finding);
   }
-  expect((await runRigport('sim', 'hal', '--like', file)).stderr).toContain('is about microfsk, not hal');
+  expect((await runRigport('sim', 'hal', '--like', file, '-s', 2400)).stderr).toContain(
+    'is about skanti, not hal',
+  );
 });

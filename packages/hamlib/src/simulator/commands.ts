@@ -17,7 +17,7 @@ function refuse(number: number): never {
   throw new Refusal(number);
 }
 
-function numeric(word: string): number {
+export function numeric(word: string): number {
   return /^-?[\d.]+(e-?\d+)?$/.test(word) && Number.isFinite(Number(word)) ? Number(word) : refuse(INVALID);
 }
 

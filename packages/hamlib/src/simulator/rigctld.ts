@@ -1,7 +1,7 @@
 import type { ControlLines, Timer } from '@rigport/core';
 import { Mischief, type Observation, type Simulator, type SimulatorContext } from '@rigport/core/simulation';
 import { Cache } from './cache.js';
-import { radioCommands, type Command } from './commands.js';
+import { numeric, radioCommands, type Command } from './commands.js';
 import { dumpState } from './dump-state.js';
 import { DEFAULT_OPTIONS, type RigctldOptions } from './options.js';
 import { INVALID, NOT_AVAILABLE, Radio, Refusal } from './radio.js';
@@ -58,7 +58,7 @@ export class RigctldSimulator implements Simulator {
     const cache = new Cache(context.clock, protocol === 0 ? 0 : CACHE_MS[hamlibVersion]);
     const cacheCommands: Record<string, Command> = {
       get_cache: { noVfo: true, labels: ['Timeout (msecs)'], run: () => [cache.lifetimeMs] },
-      set_cache: { noVfo: true, run: (lifetimeMs) => (cache.lifetimeMs = Number(lifetimeMs)) },
+      set_cache: { noVfo: true, run: (lifetimeMs) => (cache.lifetimeMs = numeric(lifetimeMs)) },
     };
     this.radioCommands = radioCommands(this.radio, this.options, {
       cache,

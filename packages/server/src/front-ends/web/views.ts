@@ -1,14 +1,7 @@
-import { fullName, parsePath } from '@rigport/core';
+import { fullName, mapValues, parsePath } from '@rigport/core';
 import type { Layout, State } from '@rigport/panel';
 import { VIA_MODEM } from '../../station/config.js';
 import type { Station } from '../../station/station.js';
-
-function mapValues<T, U>(
-  entries: Iterable<[string, T]>,
-  change: (value: T, name: string) => U,
-): Record<string, U> {
-  return Object.fromEntries(Array.from(entries, ([name, value]) => [name, change(value, name)]));
-}
 
 export function layoutOf({ config, slots, dial, controls, traffic, transmitter }: Station): Layout {
   const isSimulated = (path: unknown) =>
@@ -24,12 +17,12 @@ export function layoutOf({ config, slots, dial, controls, traffic, transmitter }
       link: traffic.has('link'),
     },
     settings: controls.settingTable,
-    readings: mapValues(controls.list('readings'), ({ slot, spec }) => ({
+    readings: mapValues(Object.fromEntries(controls.list('readings')), ({ slot, spec }) => ({
       ...spec,
       // Until a radio has been seen, it is safer to take it for one that minds.
       disturbs: slot.device ? slot.device.release !== undefined : slot.role === 'radio',
     })),
-    actions: mapValues(Object.entries(controls.actionTable), (spec, name) => {
+    actions: mapValues(controls.actionTable, (spec, name) => {
       const control = controls.find('actions', name);
       return { ...spec, locked: spec.dangerous === true && !control?.slot.unlock.includes(control.name) };
     }),
@@ -48,7 +41,7 @@ export function stateOf(station: Station): State {
     }),
     clients: Array.from(clients, ({ name }) => name),
     // What an absent device held is not a live value.
-    values: mapValues(Object.entries(controls.settingTable), (_spec, name) => {
+    values: mapValues(controls.settingTable, (_spec, name) => {
       const slot = controls.find('settings', name)?.slot;
       return slot && !slot.device ? undefined : controls.value(name);
     }),
