@@ -10,6 +10,7 @@ import {
   type Morse,
   type OpenContext,
   type Packet,
+  type Probe,
   type Ptt,
   type RxData,
   type Settings,
@@ -50,16 +51,20 @@ export class Dspcom implements Device {
   private readonly transceiver: Transceiver;
 
   private constructor(transport: Transport, context: OpenContext) {
-    const parts = { settings: (): Store => settings, sender: (): TextSender => sender };
+    const parts = {
+      settings: (): Store => settings,
+      sender: (): TextSender => sender,
+      policy: (): Session => session,
+    };
     const unit = (this.unit = new Unit(new Port(transport, context), parts));
     const session = (this.session = new Session(unit, () => this.transceiver.follow()));
     const transceiver = (this.transceiver = new Transceiver(unit, session));
     const line = (this.line = new EngineLine(unit, session, transceiver));
-    const writers = settingWriters(unit, session, line);
+    const writers = settingWriters(unit, session, line, transceiver);
     this.status = unit.status;
     this.rxData = unit;
     const settings = new SettingStore(() => description, writers, readers(unit, session, transceiver));
-    this.settings = settings;
+    this.settings = settings.on('change', () => transceiver.noteSettings());
     const handlers = actionHandlers(unit, session, line, transceiver);
     this.actions = new ActionRunner(() => ACTIONS, context.unlock, handlers);
     this.link = new LinkControl(unit, session, line);
@@ -89,6 +94,11 @@ export class Dspcom implements Device {
 
   stopTransmitting(): Promise<void> {
     return this.unit.sender.stop();
+  }
+
+  async loadProbes(): Promise<Readonly<Record<string, Probe>>> {
+    const { probes } = await import('./capabilities/probes.js');
+    return probes(this.unit, this.session, this.transceiver, this.packet);
   }
 
   close(): Promise<void> {

@@ -11,6 +11,6 @@ export const dspcom: Plugin<Dspcom> = {
   open: (transport, context) => Dspcom.open(transport, context),
   async loadSimulator() {
     const { DspcomSimulator } = await import('./simulator/index.js');
-    return (context) => new DspcomSimulator(context);
+    return (context, options) => new DspcomSimulator(context, options);
   },
 };

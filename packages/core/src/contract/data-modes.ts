@@ -21,6 +21,7 @@ export const DATA_MODES = {
   packet9600: 'packet',
   fax: 'audio',
   voice: 'audio',
+  demodulator: 'audio',
 } as const;
 
 export type DataMode = keyof typeof DATA_MODES;

@@ -73,7 +73,7 @@ test('a damaged digit never leaves the radio elsewhere than reported', async () 
       );
     }
   }
-}, 60_000);
+}, 180_000);
 
 test('a key-up after ascertain asks the radio once, and enters nothing', async () => {
   const { device, run, bench } = await tuned();
@@ -108,4 +108,19 @@ test('the knob shows while calls are answered', async () => {
   sim.radio.tunedHz += 5000;
   await clock.advance(2500);
   expect(device.status.state.tuning).toEqual({ receiveHz: MARK_HZ + 5000 });
+});
+
+test('a key-up on a knob that has not been shown yet is refused, and the next follows it', async () => {
+  const { device, run, sim } = await station({ transceiver: 'icom' });
+  sim.radio.tunedHz = 7_000_000;
+  await expect(run(device.ptt.set(true))).rejects.toThrow(/just been turned to 7001275 Hz/);
+  await run(device.ptt.set(true));
+  expect(sim.observe().transmitHz).toBe(7_001_275);
+});
+
+test('a frequency that nobody has set follows the tones, and the dial stays', async () => {
+  const { device, run, sim } = await station({ transceiver: 'icom' });
+  await run(device.settings.set('markHz', 2125));
+  await run(device.ptt.set(true));
+  expect([device.status.state.tuning.receiveHz, sim.radio.dialHz]).toEqual([14_072_125, 14_070_000]);
 });

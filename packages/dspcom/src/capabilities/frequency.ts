@@ -1,5 +1,6 @@
 import {
   fitTuning,
+  ignore,
   RigportError,
   tolerating,
   toRigportError,
@@ -8,7 +9,7 @@ import {
 } from '@rigport/core';
 import { decodeTransceiver, hostString } from '../protocol/hf-host.js';
 import { FREQUENCY } from '../description/index.js';
-import { lineFault, twiceAlike } from '../port/port.js';
+import { twiceAlike } from '../port/port.js';
 import type { Session } from '../session/session.js';
 import type { Unit } from '../session/unit.js';
 
@@ -18,8 +19,8 @@ const RADIO_MS = 2000;
 const MAX_OFFSET_HZ = 3400;
 /** The coarsest step that a radio is expected to round to. */
 const STEP_HZ = 100;
-/** Between looks at the radio of a unit that answers calls, and so transmits without warning. */
-const LISTENING_LOOK_MS = 2000;
+/** Between looks at the radio's knob, and after one that has failed. */
+const [LOOK_MS, FAILED_LOOK_MS] = [2000, 30_000];
 /** With the dial where it is, a change of any of these may move the mark frequency. */
 const BASIS = ['dataMode', 'markHz', 'lowerSideband', 'reverse', 'transceiver', 'icomAddress'] as const;
 
@@ -29,7 +30,9 @@ export class Transceiver implements Frequency {
   private offset = { hz: 0, basis: '', measured: false };
   /** The radio's mode when its frequency was last reported. */
   private mode?: string;
-  private lookedAtMs = -Infinity;
+  private nextLookMs = -Infinity;
+  /** How far `FRQ`, which allows for the tone, was from `ftg`: what has to do until a frequency is set. */
+  private gapHz?: number;
 
   constructor(
     private readonly unit: Unit,
@@ -45,6 +48,11 @@ export class Transceiver implements Frequency {
     return hasTransceiver(this.unit) ? this.unit.status.state.tuning : undefined;
   }
 
+  /** Asking from another dialect would interrupt reception. */
+  private get inPassing(): boolean {
+    return this.session.engine.dialect === 'hf-host';
+  }
+
   private get basis(): string {
     return BASIS.map((name) => this.unit.settings.get(name)).join();
   }
@@ -56,9 +64,22 @@ export class Transceiver implements Frequency {
 
   async read(): Promise<Tuning> {
     const { reported } = this;
-    // Asking from another dialect would interrupt reception.
-    if (this.session.engine.dialect !== 'hf-host' && reported) return reported;
+    if (!this.inPassing && reported) return reported;
     return this.inHostMode('reading the frequency', () => this.locate());
+  }
+
+  /** A mark frequency that nobody has set moves with the settings. */
+  noteSettings(): void {
+    if (this.displaced && !this.offset.measured) this.meet().catch(ignore);
+  }
+
+  /** Forgets the frequency, and looks for it anew. */
+  meet(): Promise<void> {
+    this.unit.status.report({ tuning: undefined });
+    this.nextLookMs = -Infinity;
+    return this.session.run(async () =>
+      this.unit.transmitting || this.unit.sender.busy ? undefined : this.follow(),
+    );
   }
 
   scan(dwellSeconds: number, frequenciesHz: readonly number[]): Promise<void> {
@@ -88,6 +109,16 @@ export class Transceiver implements Frequency {
   async align(): Promise<void> {
     const { reported, unit } = this;
     if (!reported) return;
+    // Until a frequency is set, the knob is the operator's.
+    if (!this.offset.measured) {
+      await this.look();
+      const { receiveHz } = this.reported ?? reported;
+      if (receiveHz === reported.receiveHz) return;
+      throw new RigportError(
+        'rejected',
+        `the transceiver has just been turned to ${receiveHz} Hz: try again`,
+      );
+    }
     await this.session.visit('hf-host', async () => {
       const { mode, frequencyHz } = await this.state();
       const otherSideband = unit.settings.get('lowerSideband') ? 'USB' : 'LSB';
@@ -101,29 +132,33 @@ export class Transceiver implements Frequency {
     });
   }
 
-  /** Within a poll, off the air: keeps the reported frequency true where the unit may answer a call at any moment. */
+  /** Within a task, off the air: keeps the reported frequency true, and shows the knob. */
   async follow(): Promise<void> {
     const { unit, session } = this;
-    const [{ listening }, inPassing] = [unit.link.state, session.engine.dialect === 'hf-host'];
-    const lookIsDue =
-      listening && inPassing && unit.port.clock.nowMs() - this.lookedAtMs >= LISTENING_LOOK_MS;
+    if (!hasTransceiver(unit) || unit.scanning) return;
+    const [{ listening }, nowMs] = [unit.link.state, unit.port.clock.nowMs()];
     try {
-      if (this.displaced && (listening || inPassing)) await this.align();
-      else if (this.reported && lookIsDue) await this.locate();
+      if (!this.displaced) {
+        if (this.inPassing && nowMs >= this.nextLookMs) await this.look();
+      } else if (listening || this.inPassing) await this.align();
     } catch (thrown) {
       const error = toRigportError(thrown);
       if (['timeout', 'port', 'protocol', 'internal'].includes(error.code)) throw error;
-      unit.port.log('warn', error.message);
+      session.surprise(`the frequency is unknown: ${error.message}`);
       unit.status.report({ tuning: undefined });
+      this.nextLookMs = nowMs + FAILED_LOOK_MS;
     }
   }
 
   /** In host mode. */
   async state() {
     this.requirePresent();
-    const state = decodeTransceiver(await this.ask('ftg'));
-    if (state) return state;
-    throw lineFault('"ftg"');
+    let body = '';
+    for (let attempt = 1; attempt <= 2; attempt++) {
+      const state = decodeTransceiver((body = await this.ask('ftg')));
+      if (state) return state;
+    }
+    throw new RigportError('rejected', `the DSPCOM answers "ftg" with ${JSON.stringify(body)}`);
   }
 
   /** A unit that has restarted unnoticed would speak to another radio, or work out another dial frequency. */
@@ -131,20 +166,60 @@ export class Transceiver implements Frequency {
     const { session, unit } = this;
     return session.inHostMode(what, async () => {
       this.requirePresent();
-      if (session.engine.dialect === 'hf-host' && !unit.transmitting) await session.engine.verify();
+      if (this.inPassing && !unit.transmitting) await session.engine.verify();
       return task();
     });
   }
 
-  private async locate(): Promise<Tuning> {
-    if (!this.offset.measured) this.offset.basis = this.basis;
-    const ask = async () => (await this.state()).frequencyHz;
+  /** A unit that has restarted unnoticed would report another frequency, with the knob where it was. */
+  private async look(): Promise<void> {
+    const { unit, session } = this;
+    if (!this.inPassing) return unit.status.report({ tuning: undefined });
+    if (!this.offset.measured && this.gapHz === undefined && !unit.link.state.listening)
+      await this.measureGap();
+    await this.locate(() => session.engine.verify());
+  }
+
+  /** Without moving the radio. A unit that lacks `FRQ` is taken at its word. */
+  private async measureGap(): Promise<void> {
+    const { unit, session } = this;
+    const dialHz = () => twiceAlike(async () => (await this.state()).frequencyHz);
+    await this.state();
+    this.gapHz = await session.visit('hf-terminal', async () => {
+      const ask = async () =>
+        decodeTransceiver((await unit.terminal.say('FRQ', Boolean)).replace(/^\D*/, ''))?.frequencyHz;
+      const markHz = await twiceAlike(ask);
+      await unit.navigator.reach('hf-host');
+      if (markHz === undefined)
+        session.surprise('FRQ tells no frequency: until one is set, the dial may be shown');
+      const gapHz = markHz === undefined ? 0 : Math.abs(markHz - (await dialHz()));
+      return gapHz <= MAX_OFFSET_HZ ? gapHz : undefined;
+    });
+  }
+
+  /** From `ftg` to the mark frequency, for a radio that rigport has not tuned. `undefined` in a mode without a mark tone. */
+  private estimateOffset(mode: string): number | undefined {
+    const { settings } = this.unit;
+    if (!this.gapHz) return this.gapHz;
+    const toneHz = this.session.engine.hasTones ? settings.get('markHz') : undefined;
+    const onLsb = mode === 'other' ? settings.get('lowerSideband') : mode === 'LSB';
+    return toneHz && (onLsb ? -toneHz : toneHz);
+  }
+
+  /** @param beforeNews runs when the radio is not where it is reported */
+  private async locate(beforeNews?: () => Promise<void>): Promise<Tuning> {
+    const { unit, basis } = this;
     const { mode, frequencyHz } = await this.state();
-    const isKnown = frequencyHz + this.offset.hz === this.reported?.receiveHz;
-    const tuning = { receiveHz: (isKnown ? frequencyHz : await twiceAlike(ask)) + this.offset.hz };
-    this.lookedAtMs = this.unit.port.clock.nowMs();
+    const isMeasured = this.offset.measured && (this.offset.basis === basis || this.reported !== undefined);
+    const hz = isMeasured ? this.offset.hz : this.estimateOffset(mode);
+    const isKnown = hz !== undefined && frequencyHz + hz === this.reported?.receiveHz;
+    if (!isKnown) await beforeNews?.();
+    const readHz = isKnown ? frequencyHz : await twiceAlike(async () => (await this.state()).frequencyHz);
+    if (!isMeasured) this.offset = { hz: hz ?? 0, basis, measured: false };
+    const tuning = { receiveHz: readHz + this.offset.hz };
+    this.nextLookMs = unit.port.clock.nowMs() + LOOK_MS;
     this.mode ??= mode;
-    if (!this.unit.scanning) this.unit.status.report({ tuning });
+    if (!unit.scanning) unit.status.report({ tuning: hz === undefined ? undefined : tuning });
     return tuning;
   }
 
@@ -186,6 +261,8 @@ export class Transceiver implements Frequency {
   }
 
   private async load(dwellSeconds: number, frequenciesHz: readonly number[]): Promise<void> {
+    // The scanner's own list is gone.
+    this.unit.choose('scan');
     await this.ask('ft', hostString([dwellSeconds, ...frequenciesHz].join(',')));
   }
 

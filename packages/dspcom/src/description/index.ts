@@ -1,5 +1,6 @@
 import type { Description, FrequencySpec, LineSettings, RangeHz } from '@rigport/core';
 import { ACTIONS } from './actions.js';
+import { QUESTIONS } from './questions.js';
 import { READINGS, SETTINGS } from './settings.js';
 
 export const LINE: LineSettings = { baudRate: 9600, dataBits: 8, parity: 'none', stopBits: 1 };
@@ -15,6 +16,7 @@ export const description: Description = {
   settings: SETTINGS,
   readings: READINGS,
   actions: ACTIONS,
+  questions: QUESTIONS,
   hamlib: { levels: { KEYSPD: { source: 'wpm' } } },
 };
 
@@ -25,6 +27,8 @@ export const FREQUENCY: FrequencySpec = {
   receiveRanges: ANY_FREQUENCY,
   transmitRanges: ANY_FREQUENCY,
   stepHz: 10,
+  // A mark frequency that the knob has chosen need not be on a step.
+  transmitStepHz: 1,
   split: false,
 };
 

@@ -1,4 +1,11 @@
-import type { Json, ReadingTable, SettingStore, SettingTable, SettingValues } from '@rigport/core';
+import {
+  EXTRA_WAIT_MS,
+  type Json,
+  type ReadingTable,
+  type SettingStore,
+  type SettingTable,
+  type SettingValues,
+} from '@rigport/core';
 
 const flag = (help: string) => ({ type: 'boolean', help }) as const;
 const whole = (minimum: number, maximum: number, help: string, unit?: string) =>
@@ -15,6 +22,13 @@ const line = (maxLength: number, help: string) =>
   }) as const;
 
 export const SETTINGS = {
+  extraWaitMs: EXTRA_WAIT_MS,
+  baudotCode: {
+    type: 'integer',
+    enum: [6, 7],
+    default: 6,
+    help: "Host mode's number for Baudot, which the manual gives both ways; the other one is ASCII",
+  },
   dataMode: {
     type: 'string',
     enum: [
@@ -32,6 +46,7 @@ export const SETTINGS = {
       'packet9600',
       'fax',
       'voice',
+      'demodulator',
     ],
     default: 'baudot',
     help: 'What the unit sends and receives',
@@ -57,7 +72,7 @@ export const SETTINGS = {
     unit: 'Bd',
     help: 'RTTY speed, rounded to a whole number',
   },
-  markHz: whole(300, 2400, 'Mark tone of RTTY, AMTOR and PACTOR', 'Hz'),
+  markHz: whole(300, 2400, 'Mark tone of RTTY, AMTOR and PACTOR, and the centre of PSK31', 'Hz'),
   spaceHz: whole(300, 3400, 'Space tone of RTTY, AMTOR and PACTOR', 'Hz'),
   lowerSideband: flag('The transceiver is on LSB'),
   reverse: flag('Swap mark and space'),

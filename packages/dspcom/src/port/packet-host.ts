@@ -1,8 +1,10 @@
 import { RigportError, tolerating } from '@rigport/core';
 import { CAN } from '../protocol/bytes.js';
 import {
+  callList,
   commandFrame,
   dataFrame,
+  parseCallList,
   parseTncReply,
   UNCONNECTED_CHANNEL,
   type TncReply,
@@ -28,26 +30,35 @@ export class PacketHost {
   }
 
   /** Sets a number and reads it back, since the line has no checksum. */
-  async set(name: string, value: number): Promise<void> {
-    await this.command(`${name} ${value}`);
-    if (parseInt((await this.command(name)).body) !== value) throw lineFault(`"${name} ${value}"`);
+  set(name: string, value: number): Promise<void> {
+    return this.setVerified(name, String(value), (body) => parseInt(body) === value);
   }
 
-  /** Likewise for `I` and `C`, whose answer may put `via` between the calls. */
-  async setCalls(name: string, calls: string): Promise<void> {
-    await this.command(`${name} ${calls}`);
-    const { body } = await this.command(name);
-    if (body.trim().replace(' via ', ' ') !== calls) throw lineFault(`"${name} ${calls}"`);
+  /** Likewise for `I` and `C`. */
+  setCalls(name: string, calls: readonly string[]): Promise<void> {
+    return this.setVerified(name, callList(calls), (body) => parseCallList(body).join() === calls.join());
+  }
+
+  private async setVerified(name: string, argument: string, holds: (body: string) => boolean): Promise<void> {
+    const command = `${name} ${argument}`;
+    const setAndRead = async () => {
+      await this.command(command);
+      return (await this.command(name)).body;
+    };
+    const body = await setAndRead();
+    if (holds(body)) return;
+    // A damaged command may have become a frame. Only the same answer again shows that the firmware means it.
+    if ((await setAndRead()) !== body) throw lineFault(`"${command}"`);
+    throw new RigportError('rejected', `the TNC did not take "${command}": it shows ${JSON.stringify(body)}`);
   }
 
   private async exchange(request: string, channel: number, what: string): Promise<TncReply> {
     const reply = await this.navigator.port.exchange(request, parseTncReply);
-    if (reply === 'garbled' || reply.channel !== channel) {
-      await this.navigator.resynchronise();
-      throw lineFault(what);
+    if (typeof reply !== 'object' || reply.channel !== channel) {
+      return this.navigator.recoverFrom(lineFault(what, this.navigator.port.heard));
     }
     if (reply.kind !== 'failure') return reply;
-    const code = reply.body.startsWith('TNC BUSY') ? 'limit' : 'rejected';
-    throw new RigportError(code, `the TNC refused ${what}: ${reply.body}`);
+    const code = /TNC BUSY/i.test(reply.body) ? 'limit' : 'rejected';
+    throw new RigportError(code, `the TNC refused ${what}: ${reply.body.trim()}`);
   }
 }

@@ -4,7 +4,7 @@ import { MAX_FRAME_BYTES } from './packet-host.js';
 
 export const UI = 0x03;
 export const POLL_FINAL = 0x10;
-const NO_LAYER_3 = 0xf0;
+export const NO_LAYER_3 = 0xf0;
 export const MAX_DIGIPEATERS = 8;
 const ADDRESS_BYTES = 7;
 const CALL = /^[A-Z0-9]{1,6}(-([1-9]|1[0-5]))?$/;

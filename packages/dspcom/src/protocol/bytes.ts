@@ -3,6 +3,9 @@ export const toText = (bytes: Uint8Array): string => Buffer.from(bytes).toString
 export const toBytes = (text: string): Uint8Array => Buffer.from(text, 'latin1');
 export const character = (code: number): string => String.fromCharCode(code);
 
+/** A reply in words, whatever its padding, line ends and letter case. */
+export const plain = (reply: string): string => reply.trim().replace(/\s+/g, ' ').toUpperCase();
+
 export const NUL = '\x00';
 export const CR = '\r';
 export const CAN = '\x18';

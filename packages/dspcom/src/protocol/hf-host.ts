@@ -4,9 +4,15 @@ import { character, CR, ESC, NUL } from './bytes.js';
 
 /** What follows the ACK: nothing, a string, or this many bytes, which may hold CR, NUL or ESC. */
 export type Shape = 'ack' | 'string' | number;
-export type HostReply = { readonly body: string } | 'refused' | 'garbled';
+/** What is `doubtful` holds only if nothing follows it. */
+export type HostReply =
+  { readonly body: string; readonly refused?: true; readonly mayGoOn?: true } | 'garbled';
 
-const MAX_STRING_BYTES = 256;
+const MAX_STRING_BYTES = 512;
+/** The end of the last reply, which may come late, and lines that nobody asked for. */
+const UNASKED_LINES = /^(?:[\r\n]*[ -~\xa0-\xff]{2,}(?=[\r\n]))*[\r\n]*/;
+/** The same before an ACK, where what is left of a line can't be taken for a refusal. */
+const BEFORE_ACK = /^[ -~\xa0-\xff\r\n]*[\r\n](?=\0)/;
 
 export const hostCommand = (name: string, argument = ''): string => `${ESC}${name}:${argument}${CR}`;
 export const hostString = (text: string): string => text + NUL;
@@ -15,20 +21,28 @@ export const decodeCount = (body: string): number => body.charCodeAt(0) * 256 + 
 
 /** `undefined` while the reply is incomplete. */
 export function parseHostReply(heard: string, shape: Shape): HostReply | undefined {
-  // The manual leaves open whether a bare ACK ends in CR. If it does, that CR may come after our next command.
-  const reply = heard.startsWith(CR) ? heard.slice(1) : heard;
+  const reply = heard.replace(BEFORE_ACK.test(heard) ? BEFORE_ACK : UNASKED_LINES, '');
   if (reply === '') return undefined;
-  if (!reply.startsWith(NUL)) return 'refused';
+  if (!reply.startsWith(NUL)) {
+    if (/^.(\r\n?)?$/s.test(reply)) return { body: reply.charAt(0), refused: true, mayGoOn: true };
+    return /^[ -~\xa0-\xff]+$/.test(reply) ? undefined : 'garbled';
+  }
   if (shape === 'ack') return { body: '' };
   if (shape !== 'string') {
     if (reply.length < shape + 2) return undefined;
-    return reply.slice(shape + 1) === CR ? { body: reply.slice(1, -1) } : 'garbled';
+    const ends = /^\r[ -~\r\n]*$/.test(reply.slice(shape + 1));
+    return ends ? { body: reply.slice(1, shape + 1) } : 'garbled';
   }
-  const end = reply.indexOf(CR);
-  if (end < 0) return reply.length > MAX_STRING_BYTES ? 'garbled' : undefined;
-  const body = reply.slice(1, reply[end - 1] === NUL ? end - 1 : end);
-  return body.includes(NUL) ? 'garbled' : { body };
+  if (reply.length > MAX_STRING_BYTES) return 'garbled';
+  const [body = '', rest] = reply.slice(1).split(NUL, 2);
+  // A string may hold line breaks, so without its NUL it has ended only if nothing follows.
+  if (rest === undefined) return /\r\n?$/.test(body) ? { body: body.trimEnd(), mayGoOn: true } : undefined;
+  if (rest === '') return undefined;
+  return rest.startsWith(CR) ? { body } : 'garbled';
 }
+
+/** What it takes to send, receive and link. The unit is of use without any other command. */
+export const ESSENTIAL_COMMANDS = 'bc bf bi bo br c ec er et ma mm mp ms sc sl ss zc zd zk'.split(' ');
 
 /** The numbers that `eef` takes. */
 export const FLAGS = {
@@ -77,6 +91,7 @@ const FAULTS = new Map<number, readonly [Fault['topic'], ErrorCode, string]>([
 ]);
 export const NO_LINK_FAULTS: readonly number[] = [5, 6];
 export const ENDED_BY_OTHER_STATION = 7;
+export const REPHASING = 9;
 
 export interface Fault {
   readonly number: number;
@@ -170,8 +185,8 @@ export function decodeSelfTest(body: string) {
 export const CONTROL_CHARACTERS = ['command', 'changeover', 'wru', 'qrt', 'break', 'clear'] as const;
 export type ControlCharacters = Record<(typeof CONTROL_CHARACTERS)[number], string>;
 
-/** The answer to `eecz`. */
-export function decodeControlCharacters(body: string): ControlCharacters {
+/** The answer to `eecz`. Without one, the characters as delivered. */
+export function decodeControlCharacters(body = '\x1b\x19$\x04\x14\x18'): ControlCharacters {
   const entries = CONTROL_CHARACTERS.map((name, index) => [name, body.charAt(index)]);
   return Object.fromEntries(entries) as ControlCharacters;
 }
@@ -186,13 +201,13 @@ export function encodeTones({ markHz, spaceHz }: Tones): string {
 }
 
 export function decodeTones(body: string): Tones | undefined {
-  const match = /^ *(\d{3,4})\/ ?(\d{3,4})$/.exec(body);
+  const match = /^\s*(\d{3,4}) *\/ *(\d{3,4})(?![!-~])/.exec(body);
   return match ? { markHz: Number(match[1]), spaceHz: Number(match[2]) } : undefined;
 }
 
-/** The answer to `ftg`. Modes from 2 on depend on the transceiver. */
+/** The answer to `ftg`, and to terminal mode's `FRQ`. Modes from 2 on depend on the transceiver. */
 export function decodeTransceiver(body: string) {
-  const match = /^(\d), *(\d{1,9}) *$/.exec(body);
+  const match = /^\s*(\d) *, *(\d{1,9})(?![!-+\--~])/.exec(body);
   if (!match) return undefined;
   return { mode: ['USB', 'LSB'][Number(match[1])] ?? 'other', frequencyHz: Number(match[2]) };
 }

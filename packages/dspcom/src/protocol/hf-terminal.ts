@@ -3,9 +3,9 @@ import { ASCII } from '../description/alphabets.js';
 import { CR, ESC } from './bytes.js';
 import type { ControlCharacters } from './hf-host.js';
 
-export const MENU_PROMPT = /[KRAPT]>/;
-/** The manual's screen shots, as scanned, have `end:`. */
-export const MAILBOX_PROMPT = /(cmd|end): ?$/;
+export const MENU_PROMPT = /[KRAPT]>|(?<=^ *|[\r\n] *)[krapt]>/;
+/** The manual's screen shots, as scanned, have `end:`. A line that nobody asked for may follow. */
+export const MAILBOX_PROMPT = /(cmd|end): *([\r\n]+[ -~]+[\r\n]+)?$/i;
 /** A guess, since the manual does not say what ends a message. These are the two customary marks. */
 export const MESSAGE_ENDS = ['NNNN', '\x1a'] as const;
 
@@ -14,7 +14,9 @@ export const terminalCommand = (text: string): string => ESC + text + CR;
 /** Terminal output without the echo of what was typed, if there is one, and with plain line ends. */
 export function withoutEcho(heard: string, typed: string): string {
   const answer = heard.trimStart();
-  const rest = answer.startsWith(typed + CR) ? answer.slice(typed.length) : answer;
+  const isEchoed =
+    /^[\r\n]/.test(answer.slice(typed.length)) && answer.toUpperCase().startsWith(typed.toUpperCase());
+  const rest = isEchoed ? answer.slice(typed.length) : answer;
   return rest.replace(/\r\n?/g, '\n').trim();
 }
 
@@ -27,7 +29,7 @@ export function terminalAnswer(heard: string, command: string): string | undefin
   if (!prompt) return undefined;
   const rest = heard.slice(prompt.index + prompt[0].length);
   if (rest.trim() === '') return withoutEcho(heard.slice(0, prompt.index), command);
-  return withoutEcho(rest, command).replace(/\s*[KRAPT]>$/, '');
+  return withoutEcho(rest, command).replace(/\s*[KRAPT]>$/i, '');
 }
 
 /** The manual shows no answer's wording, so this looks for the value as a word of its own. */
@@ -41,6 +43,8 @@ export function showsValue(answer: string, value: string): boolean {
   return answer.split(/[\s:=]+/).some((word) => plain(word) === plain(value));
 }
 
+export const hasNumber = (answer: string): boolean => /\d/.test(answer);
+
 export function firstNumber(answer: string): number | undefined {
   const match = /\d+/.exec(answer);
   return match ? Number(match[0]) : undefined;
@@ -51,12 +55,12 @@ const DIRECTORY_LINE = /^ *(\S+) +(\S+) +(\d+) +(\d\d\.\d\d\.\d\d +\d\d:\d\d:\d\
 /** The layout of the screen shot in §2.1.2. */
 export function parseDirectory(answer: string) {
   const messages = Array.from(answer.matchAll(DIRECTORY_LINE), ([, name, from, bytes, time]) => ({
-    name,
-    from,
+    name: name?.toUpperCase(),
+    from: from?.toUpperCase(),
     bytes: Number(bytes),
     time: time?.replace(/ +/, ' '),
   }));
-  const free = /(?<!\d)(\d+) ?bytes of free/.exec(answer);
+  const free = /(?<!\d)(\d+) ?bytes of free/i.exec(answer);
   return { messages, freeBytes: free ? Number(free[1]) : null };
 }
 

@@ -1,4 +1,4 @@
-import { character, NUL } from './bytes.js';
+import { character, NUL, plain } from './bytes.js';
 
 /** WA8DED host mode: one reply to each frame, nothing unasked, no checksum. */
 
@@ -58,9 +58,31 @@ const FIRST_CONNECTED_STATE = 4;
  * waits to be fetched: after a reset, or on the next caller's link, the counts say nothing of our frames.
  */
 export function outstandingFrames(body: string): number | undefined {
-  const match = /^0 \d+ (\d+) (\d+) \d+ (\d+)$/.exec(body.trim());
-  return match && Number(match[3]) >= FIRST_CONNECTED_STATE ? Number(match[1]) + Number(match[2]) : undefined;
+  const [statuses, , unsent = 0, unacknowledged = 0] = counts(body);
+  return statuses === 0 && channelPhase(body) === 'linked' ? unsent + unacknowledged : undefined;
 }
+
+/** By the answer to `L`. */
+export function channelPhase(body: string): 'idle' | 'changing' | 'linked' | undefined {
+  const state = counts(body)[5];
+  if (state === undefined) return undefined;
+  return state === 0 ? 'idle' : state < FIRST_CONNECTED_STATE ? 'changing' : 'linked';
+}
+
+const counts = (body: string): number[] =>
+  /^\d+( \d+){5}(?!\S)/.exec(plain(body))?.[0].split(' ').map(Number) ?? [];
+
+/** The argument of `I` or `C`. The firmware takes a first digipeater of these names for the word "via". */
+export function callList([call = '', ...path]: readonly string[]): string {
+  const looksLikeVia = /^V(IA?)?(-|$)/.test(path[0] ?? '');
+  return [call, ...(looksLikeVia ? ['via'] : []), ...path].join(' ');
+}
+
+/** The answer to `I` or `C`. */
+export const parseCallList = (body: string): string[] =>
+  plain(body)
+    .replace(/^(\S+) VIA /, '$1 ')
+    .split(' ');
 
 const LINK_EVENTS = {
   CONNECTED: 'connected',
@@ -73,7 +95,7 @@ const LINK_EVENTS = {
 export type LinkEvent = (typeof LINK_EVENTS)[keyof typeof LINK_EVENTS];
 
 export function parseLinkStatus(body: string): { event: LinkEvent; call: string } | undefined {
-  const [, words, call = ''] = /^\(\d+\) ([A-Z ]+) (?:to|fm|with) (\S+)/.exec(body) ?? [];
+  const [, words, call = ''] = /^(?:\(\d+\) ?)?([A-Z ]+?) (?:TO|FM|WITH) (\S+)/.exec(plain(body)) ?? [];
   const event = Object.entries(LINK_EVENTS).find(([name]) => name === words)?.[1];
   return event && { event, call };
 }

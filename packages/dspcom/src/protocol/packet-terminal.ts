@@ -1,7 +1,7 @@
 import { CAN, CR, ESC } from './bytes.js';
 
 /** A value or an error, as in `* 30 *`. */
-export const FIRMWARE_ANSWER = /\* [ -~]+ \*.?\r\n/;
+export const FIRMWARE_ANSWER = /\* [ -~]+ \*.? *[\r\n]/;
 
 export const PACKET_SPEEDS = { packet300: 300, packet1200: 1200, packet9600: 9600 } as const;
 export type PacketMode = keyof typeof PACKET_SPEEDS;

@@ -35,10 +35,10 @@ describe('HF host mode', () => {
   });
 
   test('tells refusals and damage from answers', () => {
-    expect(host.parseHostReply('\x15', 2)).toBe('refused');
+    expect(host.parseHostReply('\x15', 2).refused).toBe(true);
     expect(host.parseHostReply('\0\0\0\x05\r', 2)).toBe('garbled');
     expect(host.parseHostReply('\0\x0045\0\r', 'string')).toBe('garbled');
-    expect(host.parseHostReply(`\0${'x'.repeat(300)}`, 'string')).toBe('garbled');
+    expect(host.parseHostReply(`\0${'x'.repeat(600)}`, 'string')).toBe('garbled');
   });
 
   test.each([

@@ -1,12 +1,24 @@
 import type { Value } from '@rigport/core';
-import { decodeDigit, encodeDigit, type FLAGS } from '../protocol/hf-host.js';
+import { plain } from '../protocol/bytes.js';
+import { decodeDigit, encodeDigit, hostString, type FLAGS } from '../protocol/hf-host.js';
 import { SETTINGS, type SettingName } from '../description/settings.js';
 import type { HfHost } from '../port/hf-host.js';
 
 /** A setting that HF host mode can both write and read. */
 interface HostSetting {
-  read(host: HfHost): Promise<Value | undefined>;
-  write(host: HfHost, value: Value): Promise<void>;
+  readonly read: (host: HfHost) => Promise<Value | undefined>;
+  readonly write: (host: HfHost, value: Value) => Promise<void>;
+}
+
+/** A unit may hold the line break for which a text has a backslash. */
+const foldLines = (text: string): string => text.replace(/ *(\r\n?|\n) */g, '\\');
+
+/** Whether the unit, which rounds numbers and spells as it likes, holds that value. */
+export function isSame(held: Value | undefined, value: Value): boolean {
+  if (typeof value === 'number') return held === value || held === Math.round(value);
+  if (typeof value !== 'string' || typeof held !== 'string') return held === value;
+  const words = (text: string) => plain(text.replaceAll('\\', ' '));
+  return words(held) === words(value);
 }
 
 function flag(name: keyof typeof FLAGS): HostSetting {
@@ -15,15 +27,19 @@ function flag(name: keyof typeof FLAGS): HostSetting {
 
 function text(
   command: string,
-  decode: (body: string) => Value,
+  decode: (body: string) => Value | undefined,
   encode: (value: Value) => string,
 ): HostSetting {
+  const read = async (host: HfHost) => {
+    const body = (await host.ask(command, 'string')).trim();
+    return body === '' ? undefined : decode(body);
+  };
   return {
-    async read(host) {
-      const body = await host.ask(command, 'string');
-      return body === '' ? undefined : decode(body);
+    read,
+    write(host, value) {
+      const holds = async () => isSame(await read(host), value);
+      return host.setVerified(command, hostString(encode(value)), holds);
     },
-    write: (host, value) => host.set(command, 'string', encode(value)),
   };
 }
 
@@ -41,7 +57,13 @@ function digit(command: string, values: readonly (Value | undefined)[], index = 
 
 const steps = (step: number, maximum: number) =>
   Array.from({ length: maximum / step + 1 }, (_, n) => n * step);
-const wholeNumber = (command: string) => text(command, Number, (value) => String(Math.round(Number(value))));
+const wholeNumber = (command: string) =>
+  text(
+    command,
+    (body) => parseFloat(body) || undefined,
+    (value) => String(Math.round(Number(value))),
+  );
+const greeting = (command: string) => text(command, foldLines, (value) => String(value));
 const attempts = (index: number) => digit('eevz', steps(1, SETTINGS.amtorCallAttempts.maximum), index, 3);
 
 /** There is no type 5, and type 6 is set in terminal mode only. */
@@ -58,14 +80,13 @@ export const HOST_SETTINGS = {
   pactorFecRepeats: attempts(2),
   pactorCoding: digit('mpd', SETTINGS.pactorCoding.enum),
   transceiver: digit('pt', TRANSCEIVER_TYPES),
-  connectText: text('eec', String, String),
-  wruText: text('eew', String, String),
+  connectText: greeting('eec'),
+  wruText: greeting('eew'),
   lowerSideband: flag('lowerSideband'),
   reverse: flag('reverse'),
   usos: flag('usos'),
   diddle: flag('diddle'),
   squelch: flag('squelch'),
-  cwDecode: flag('cwDecode'),
   amtorLowerCase: flag('amtorLowerCase'),
   sendConnectText: flag('sendConnectText'),
   answerWru: flag('answerWru'),

@@ -6,10 +6,10 @@ import {
   toRigportError,
   type RequestOptions,
 } from '@rigport/core';
-import { restoreSettings, takeStock } from './stock.js';
+import { putBackFlags, restoreSettings, takeStock } from './stock.js';
 import type { Engine } from './engines/engine.js';
 import { createEngine } from './engines/index.js';
-import { Restart, type HfDialect } from '../port/navigator.js';
+import { Interruption, Restart, type HfDialect } from '../port/navigator.js';
 import type { Port } from '../port/port.js';
 import type { Unit } from './unit.js';
 
@@ -40,7 +40,11 @@ export class Session extends BaseSession<Port> {
   }
 
   open(): Promise<void> {
-    const start = () => takeStock(this.unit).then(() => this.engine.enter());
+    const start = async () => {
+      await takeStock(this.unit);
+      await this.engine.enter();
+      await this.whileIdle();
+    };
     return this.run(start).catch((error: unknown) => this.giveUp(toRigportError(error)));
   }
 
@@ -84,7 +88,7 @@ export class Session extends BaseSession<Port> {
   async switchTo(engine: Engine): Promise<void> {
     const before = this.engine;
     await before.verify();
-    await before.leave();
+    await before.leave?.();
     this.engine = engine;
     try {
       await this.enter();
@@ -114,7 +118,9 @@ export class Session extends BaseSession<Port> {
   /** Ends whatever transmits. An idle unit is left as it is, with what it has received. */
   stop(reason: RigportError): Promise<void> {
     this.cancelKeyUps(reason);
+    this.hurry();
     const stop = async () => {
+      this.port.stop = undefined;
       if (!this.unit.transmitting) await this.engine.poll();
       if (this.unit.transmitting) await this.halt(reason);
     };
@@ -134,12 +140,14 @@ export class Session extends BaseSession<Port> {
     const { unit } = this;
     const reason = new RigportError('cancelled', 'the DSPCOM was closed');
     const park = async () => {
-      if (unit.transmitting) await this.engine.silence();
+      this.port.stop = undefined;
+      if (unit.transmitting) await this.silence();
       await unit.silenceHf();
-      unit.transmitting = false;
       await unit.identify('itself');
+      await putBackFlags(unit);
     };
     this.cancelKeyUps(reason);
+    this.hurry();
     unit.sender.close(reason);
     const letGo = () => this.end();
     return (this.closing ??= this.queue
@@ -147,9 +155,31 @@ export class Session extends BaseSession<Port> {
       .then(letGo, letGo));
   }
 
+  override essential<Result>(what: string, exchange: (attempt: number) => Promise<Result>): Promise<Result> {
+    return super.essential(what, (attempt) => boxed(exchange(attempt))).then((open) => open());
+  }
+
+  override optional<Result>(consequence: string, exchange: Task<Result>): Promise<Result | undefined> {
+    return super.optional(consequence, () => boxed(exchange())).then((open) => open?.());
+  }
+
   protected override ended(reason: RigportError): void {
     this.unit.sender.close(reason);
     this.unit.link.end(reason);
+  }
+
+  /** Ends the wait for a late answer, if that keeps the unit on the air. */
+  private hurry(): void {
+    if (this.unit.transmitting) this.port.stop ??= 'waiting';
+    this.port.wake();
+  }
+
+  private async silence(): Promise<void> {
+    const { port, unit, engine } = this;
+    if (unit.transmitting) port.stop = 'running';
+    await engine.silence();
+    port.stop = undefined;
+    unit.transmitting = false;
   }
 
   /** Takes the unit off the air, fails what it was doing, and brings it back to its mode. */
@@ -157,7 +187,7 @@ export class Session extends BaseSession<Port> {
     const { unit } = this;
     // A stop has discarded already, and text that was queued after it is to be sent.
     if (reason.code !== 'cancelled') {
-      unit.port.log('warn', reason.message);
+      this.surprise(reason.message);
       unit.sender.discard(reason);
     }
     await this.startAfresh(reason);
@@ -166,8 +196,7 @@ export class Session extends BaseSession<Port> {
   private startAfresh(reason: RigportError): Promise<void> {
     const { unit } = this;
     const start = async () => {
-      await this.engine.silence();
-      unit.transmitting = false;
+      await this.silence();
       if (unit.link.active) unit.linkEnded(reason);
       await this.enter();
     };
@@ -185,7 +214,7 @@ export class Session extends BaseSession<Port> {
       return await task();
     } catch (error) {
       if (!(error instanceof Restart) || wasOnAir || unit.transmitting) throw error;
-      unit.port.log('warn', `${error.message}: setting it up again`);
+      this.surprise(`${error.message}: setting it up again`);
       await this.startAfresh(error);
       signal?.throwIfAborted();
       return task();
@@ -198,7 +227,7 @@ export class Session extends BaseSession<Port> {
   }
 
   private async leaveFor<Result>(dialect: HfDialect, task: Task<Result>): Promise<Result> {
-    await this.engine.leave();
+    await this.engine.leave?.();
     if (this.unit.navigator.restarted) await restoreSettings(this.unit);
     await this.unit.navigator.reach(dialect);
     const result = await task().catch(async (error: unknown) => {
@@ -219,12 +248,25 @@ export class Session extends BaseSession<Port> {
         if (!this.unit.transmitting && !this.unit.sender.busy) await this.whileIdle();
       } catch (error) {
         // A poll has no caller to refuse: whatever goes wrong in it leaves the unit's state in doubt.
-        if (isLoss(error) || error instanceof Restart) throw error;
+        if (isLoss(error) || error instanceof Interruption) throw error;
         throw new RigportError('protocol', toRigportError(error).message);
       }
     };
     return this.run(poll).catch(() => (this.pollWaits = false));
   }
+}
+
+/** A lost or restarted unit is no surprise of one exchange: it passes the policy in a box, which throws it when opened. */
+function boxed<Result>(work: Promise<Result>): Promise<() => Result> {
+  return work.then(
+    (result) => () => result,
+    (error: unknown) => {
+      if (!isLoss(error) && !(error instanceof Interruption)) throw error;
+      return () => {
+        throw error;
+      };
+    },
+  );
 }
 
 function isLoss(error: unknown): boolean {

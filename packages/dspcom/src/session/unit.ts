@@ -10,11 +10,17 @@ import type { Menu, UnitMode } from '../description/modes.js';
 import type { Store } from '../description/settings.js';
 import { HfHost } from '../port/hf-host.js';
 import { HfTerminal } from '../port/hf-terminal.js';
-import { Navigator } from '../port/navigator.js';
+import { Navigator, type Policy } from '../port/navigator.js';
 import { PacketHost } from '../port/packet-host.js';
 import type { Port } from '../port/port.js';
-import { toBytes } from '../protocol/bytes.js';
-import { decodeControlCharacters, modeCode, type Tones, type UnitStatus } from '../protocol/hf-host.js';
+import { plain, toBytes } from '../protocol/bytes.js';
+import {
+  decodeControlCharacters,
+  modeCode,
+  type FLAGS,
+  type Tones,
+  type UnitStatus,
+} from '../protocol/hf-host.js';
 import { terminalCommand } from '../protocol/hf-terminal.js';
 import { POLL_CHANNEL } from '../protocol/packet-host.js';
 
@@ -38,20 +44,32 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
   readonly status = new StatusReporter();
   readonly link = new LinkProgress();
 
-  controlCharacters = decodeControlCharacters('');
+  controlCharacters = decodeControlCharacters();
   /** The unit keeps tones for each mode. Those that the user chose go with them from mode to mode. */
   chosenTones: Partial<Tones> = {};
   scanning = false;
   /** Where a power cycle leads; `undefined` when unknown. */
   powerUpMode?: UnitMode;
+  /** The flags that rigport has changed for its own sake, as they were found. */
+  readonly foundFlags = new Map<keyof typeof FLAGS, boolean>();
+  /** Those that the user has set, which stay so. */
+  readonly chosenFlags = new Set<string>();
+  /** What rigport has changed in the packet firmware, as it was found, by command. */
+  readonly foundInFirmware = new Map<string, string | undefined>();
+  /** How often in a row each thing that the unit can do without has failed, by its consequence. */
+  readonly failures = new Map<string, number>();
+  /** How often in a row the settings have not read back. */
+  mendings = 0;
+  /** Asking the unit for it makes the unit forget it. */
+  heardCall = '';
 
   /** @param parts are made later, since they need the unit in turn */
   constructor(
     readonly port: Port,
-    private readonly parts: { settings(): Store; sender(): TextSender },
+    private readonly parts: { settings(): Store; sender(): TextSender; policy(): Policy },
   ) {
     super();
-    this.navigator = new Navigator(port);
+    this.navigator = new Navigator(port, () => this.policy);
     this.host = new HfHost(this.navigator);
     this.terminal = new HfTerminal(this.navigator);
     this.tnc = new PacketHost(this.navigator);
@@ -65,12 +83,35 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
     return this.parts.sender();
   }
 
+  get policy(): Policy {
+    return this.parts.policy();
+  }
+
   get transmitting(): boolean {
     return this.status.state.transmitting;
   }
 
   set transmitting(transmitting: boolean) {
     this.status.report({ transmitting });
+  }
+
+  /** As the policy's `optional`, for what is wanted again and again: after so many failures it is not tried any more. */
+  async unlessLacking<Result>(
+    consequence: string,
+    exchange: () => Promise<Result>,
+    tries = 1,
+  ): Promise<Result | undefined> {
+    const failures = this.failures.get(consequence) ?? 0;
+    if (failures >= tries) return undefined;
+    const outcome = await this.policy.optional(consequence, async () => ({ result: await exchange() }));
+    this.failures.set(consequence, outcome ? 0 : failures + 1);
+    return outcome?.result;
+  }
+
+  /** The user has taken over a flag that rigport may have borrowed. */
+  choose(flag: string): void {
+    this.chosenFlags.add(flag);
+    this.foundFlags.delete(flag as keyof typeof FLAGS);
   }
 
   received(data: string): void {
@@ -102,7 +143,8 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
       const own = this.settings.get(setting);
       if (own === undefined || own.length > MAX_PACTOR_CALL_LENGTH) continue;
       const name = as === 'alias' ? alias : own;
-      if ((await this.host.ask(command, 'string')) !== name) await this.host.set(command, 'string', name);
+      if (plain(await this.host.ask(command, 'string')) !== plain(name))
+        await this.host.set(command, 'string', name);
     }
   }
 
@@ -125,11 +167,14 @@ export class Unit extends EventEmitter<{ data: [bytes: Uint8Array]; frame: [fram
   /** In host mode: leaves whatever mode is selected. The manual lists `mm 0` in brackets, so it may do nothing. */
   async deselect(): Promise<UnitStatus> {
     const { host } = this;
-    await host.tell('mm', modeCode('host')).catch(tolerating('rejected'));
+    await host
+      .ask('mm', 'ack', { argument: modeCode('host'), mayBeLacking: true })
+      .catch(tolerating('rejected'));
     const status = await host.status();
     const { mode, standby, listen, sending, linked } = status;
     if (mode === 'ready' && !(standby || listen || sending || linked)) return status;
-    if (sending && !linked && !mode.startsWith('cw')) await host.tell('er').catch(tolerating('rejected'));
+    if (sending && !linked && !mode.startsWith('cw'))
+      await host.ask('er', 'ack', { mayBeLacking: true }).catch(tolerating('rejected'));
     // Unlike `mm 0`, this is promised to clear status byte 1.
     await host.tell('mp').catch(tolerating('rejected'));
     return host.status();

@@ -1,4 +1,4 @@
-import type { Observation, Simulator, SimulatorContext } from '@rigport/core/simulation';
+import { Mischief, type Observation, type Simulator, type SimulatorContext } from '@rigport/core/simulation';
 import type { Board } from './board.js';
 import { HfHost } from './hf-host.js';
 import { HfModem, type HfMode, type Watch } from './hf-modem.js';
@@ -36,6 +36,7 @@ const START_MODES: readonly (readonly [Menu, HfMode, Watch?] | number)[] = [
 /** The simulator with its parts in reach, for the interpreters and this package's tests. */
 export class Controller implements Simulator, Board {
   readonly variant: DspcomVariant;
+  readonly mischief: Mischief;
   readonly memory: Memory;
   readonly modem: HfModem;
   readonly radio: Radio;
@@ -45,16 +46,19 @@ export class Controller implements Simulator, Board {
   private readonly host: HfHost;
   private readonly packet: PacketPort;
   private side: 'hf-host' | 'hf-terminal' | 'packet' = 'hf-terminal';
+  private resets = 0;
+  private deafUntilMs = -Infinity;
 
   constructor(
     readonly context: SimulatorContext,
     variant: Partial<DspcomVariant> = {},
   ) {
     this.variant = { ...DEFAULT_VARIANT, ...variant };
-    this.memory = new Memory(this.variant.powerUpMode);
+    this.mischief = context.mischief ?? Mischief.NONE;
+    this.memory = new Memory(this.variant);
     this.modem = new HfModem(context, this.memory, this.variant);
-    this.radio = new Radio(this.memory, this.modem, context.clock, this.variant.radioIgnoresAboveHz);
-    this.node = new PacketNode(context);
+    this.radio = new Radio(this.memory, this.modem, context.clock, this.variant);
+    this.node = new PacketNode(context, this.variant);
     this.host = new HfHost(this);
     this.terminal = new HfTerminal(this);
     this.packet = new PacketPort(this);
@@ -72,21 +76,39 @@ export class Controller implements Simulator, Board {
   observe(): Observation {
     const frequencyHz = this.radio.answers ? this.radio.markHz : undefined;
     const transmitting = this.modem.transmitting || this.node.transmitting;
-    return { transmitting, receiveHz: frequencyHz, transmitHz: frequencyHz, settings: signalSettings(this) };
+    return {
+      transmitting,
+      receiveHz: frequencyHz,
+      transmitHz: frequencyHz,
+      settings: signalSettings(this),
+      resets: this.resets,
+    };
   }
 
   receive(byte: number): void {
     const interpreters = { 'hf-host': this.host, 'hf-terminal': this.terminal, packet: this.packet };
-    if (!this.usesOtherSocket) interpreters[this.side].receive(String.fromCharCode(byte));
+    if (this.usesOtherSocket || this.context.clock.nowMs() < this.deafUntilMs) return;
+    interpreters[this.side].receive(String.fromCharCode(byte));
   }
 
   powerCycle(): void {
     this.memory.reload();
     this.modem.switchOff();
+    this.node.forget();
     this.node.start(undefined);
     const { powerUpMode } = this.memory.ram;
     this.speak(powerUpMode === 0 ? 'hf-host' : 'hf-terminal');
     this.startMode(powerUpMode);
+  }
+
+  restart(start: () => void): void {
+    this.resets++;
+    this.deafUntilMs = this.context.clock.nowMs() + this.mischief.resetMs(0);
+    start();
+  }
+
+  volunteer(): void {
+    if (this.mischief.volunteers()) this.say(this.mischief.spell('\r\nDSPCOM ready\r\n'));
   }
 
   say(text: string): void {

@@ -1,3 +1,4 @@
+import { simulatorVariants } from '@rigport/core';
 import { dspcom } from '../index.js';
 import { Controller } from './controller.js';
 import { digipeater } from './digipeater.fixture.js';
@@ -13,7 +14,13 @@ const OTHER_VALUES = {
   mailboxPrompt: ['end:'],
   mailboxDelayMs: [300],
   messageEnd: ['\x1a'],
+  hasKiss: [false],
+  modeChangeMs: [900],
+  version: ['DSPCOM V2.1\r\nf\xfcr PACTOR'],
 };
+/** The open questions' other answers are those on which the driver is not right by itself, unless they are listed above. */
+const IN_QUESTION = simulatorVariants(dspcom.description.questions).flatMap(Object.keys);
+const otherValues = (name, value) => OTHER_VALUES[name] ?? (IN_QUESTION.includes(name) ? [] : [!value]);
 
 const MORSE_KEYBOARD = 9;
 const HOST = '\x1bMOD 0\r';
@@ -53,10 +60,7 @@ export const subject = {
   plugin: dspcom,
   create: (context, options) => new Controller(context, options),
   readings: Object.fromEntries(
-    Object.entries(DEFAULT_VARIANT).map(([name, value]) => [
-      name,
-      [value, ...(OTHER_VALUES[name] ?? [!value])],
-    ]),
+    Object.entries(DEFAULT_VARIANT).map(([name, value]) => [name, [value, ...otherValues(name, value)]]),
   ),
   found: {
     withRadio: ({ memory }) => (memory.ram.numbers.transceiver = 1),

@@ -68,6 +68,7 @@ function controlName(control: number): string {
   if (control % 2 === 0) return `I${control >> 5}${(control >> 1) & 7}`;
   const supervisory = control % 4 === 1 ? ['RR', 'RNR', 'REJ'][(control >> 2) & 3] : undefined;
   if (supervisory) return `${supervisory}${control >> 5}`;
+  if (control % 4 === 1) return `?${hex(control)}H${control >> 5}`;
   return NAMES.get(control & ~CONTROL.poll) ?? `?${hex(control & ~CONTROL.poll)}H`;
 }
 

@@ -1,13 +1,13 @@
-import { VERSION, type Board } from './board.js';
+import type { Board } from './board.js';
 import { BUFFER_BYTES, type Watch } from './hf-modem.js';
 import { FLAG, numberIn, type Parameters } from './memory.js';
 
 /** `true` is ACK; `false` a refusal that is the host's fault, and `busy` one that is not; a function runs after the ACK. */
-type Answer = boolean | 'busy' | { readonly body: string } | (() => void);
+type Answer = boolean | 'busy' | { readonly body: string } | { readonly text: string } | (() => void);
 export type HostCommand = (argument: string) => Answer;
 
 const bytes = (...values: number[]) => ({ body: String.fromCharCode(...values) });
-const string = (text: string | number) => ({ body: `${text}\x00` });
+const string = (text: string | number) => ({ text: String(text) });
 const count = (value: number) => bytes(value >> 8, value & 0xff);
 const bits = (...flags: boolean[]) => flags.reduce((byte, flag, bit) => byte | (Number(flag) << bit), 0);
 const digitOf = (argument: string) => (argument.length === 1 ? argument.charCodeAt(0) - 0x30 : -1);
@@ -91,7 +91,9 @@ function parameterCommands({ memory, modem, radio, variant }: Board): Record<str
     eef(argument) {
       const [, number, value] = /^(0\d|1[0-3])([01])?$/.exec(argument) ?? [];
       if (number === undefined) return false;
-      if (value === undefined) return bytes(0x30 + Number(memory.ram.flags[Number(number)]));
+      const isHidden =
+        variant.cwFlagOnlyInCw && Number(number) === FLAG.cwListen && !modem.mode.startsWith('cw');
+      if (value === undefined) return bytes(0x30 + Number(memory.ram.flags[Number(number)] && !isHidden));
       radio.settle();
       memory.ram.flags[Number(number)] = value === '1';
       return true;
@@ -162,7 +164,11 @@ function modeCommands(board: Board): Record<string, HostCommand> {
     mm(argument) {
       const number = digitOf(argument);
       if (number === 0 && variant.modeZero !== 'deselects') return variant.modeZero === 'ignored' || 'busy';
-      return number >= 0 && number <= 14 && (board.startMode(otherNumbering(number)) || 'busy');
+      return (
+        number >= 0 &&
+        number <= 14 &&
+        (board.startMode(variant.baudotCode === 6 ? otherNumbering(number) : number) || 'busy')
+      );
     },
     mss: plain(() => board.startMode(memory.ram.powerUpMode) || 'busy'),
     mv(argument) {
@@ -171,8 +177,8 @@ function modeCommands(board: Board): Record<string, HostCommand> {
       modem.voiceFilter = filter;
       return true;
     },
-    ra: plain(() => () => board.powerCycle()),
-    rd: act(() => modem.quit()),
+    ra: plain(() => () => board.restart(() => board.powerCycle())),
+    rd: plain(() => () => board.restart(() => modem.quit())),
     zc: onLink(() => modem.changeOver()),
     zk: onLink(() => modem.breakIn()),
     zd: onLink(() => modem.disconnect()),
@@ -195,10 +201,11 @@ function statusCommands({ modem, memory, variant }: Board): Record<string, HostC
   const activity = () => {
     if (modem.arq.phase === 'idle') return modem.watch === 'standby' ? 3 : 0;
     if (modem.arq.phase === 'calling') return 10;
+    if (modem.rephasing) return 8;
     return modem.ending ? 9 : modem.hasTraffic ? 1 : 2;
   };
   return {
-    ver: plain(() => string(VERSION)),
+    ver: plain(() => string(variant.version)),
     sh: plain(() => bytes(0x80)),
     sc: act(() => (modem.error = 0)),
     sgc: plain(() => string(modem.remoteCall)),
@@ -211,9 +218,13 @@ function statusCommands({ modem, memory, variant }: Board): Record<string, HostC
     ss: plain(() => {
       const { link, watch, arq } = modem;
       const standby = !link && watch === 'standby';
-      const sending = link ? arq.sending || arq.phase === 'calling' : modem.transmitting;
+      const sending = link
+        ? variant.sendingBitIgnoresTurn || arq.sending || arq.phase === 'calling'
+        : modem.transmitting;
       const fec = modem.keyed && modem.family !== 'rtty';
-      const [slave, master] = [link?.incoming === true, link?.incoming === false];
+      const [slave, master] = modem.rephasing
+        ? [false, false]
+        : [link?.incoming === true, link?.incoming === false];
       return bytes(
         bits(standby, standby, watch === 'listen', fec, slave, master, sending, modem.error !== 0),
         bits(false, modem.heardCall !== '', false, modem.figures),

@@ -50,6 +50,8 @@ export class HfModem {
   remoteCall = '';
   heardCall = '';
   links = 0;
+  /** The link has lost its phase, during which the status shows no connection. */
+  rephasing = false;
   /** Terminal mode prints what is received instead of keeping it. */
   printer?: (text: string) => void;
 
@@ -191,7 +193,7 @@ export class HfModem {
 
   private answers(mode: ArqMode, call: string): boolean {
     if (mode === 'clover' || (this.mode !== mode && this.mode !== 'dual')) return false;
-    if (this.watch !== 'standby' && this.watch !== 'listen') return false;
+    if (this.watch === 'fec' || (this.watch === 'ready' && !this.variant.answersWhenReady)) return false;
     this.heardCall = call;
     return !this.keyed && !this.loggedIn && call === this.ownCall(mode);
   }
@@ -216,7 +218,8 @@ export class HfModem {
   }
 
   private takeBlock(maxBytes: number): string {
-    const block = this.take(maxBytes);
+    const hasSevenBits = this.variant.autoCodingHasSevenBits && this.memory.ram.numbers.pactorCoding === 0;
+    const block = fromLatin1(latin1(this.take(maxBytes)).map((byte) => (hasSevenBits ? byte & 0x7f : byte)));
     this.blockUnderWay = block !== '';
     if (this.variant.echoesUnacknowledged) this.echo(block);
     return block;
@@ -262,7 +265,8 @@ export class HfModem {
   }
 
   private echo(text: string): void {
-    this.echoed = (this.echoed + text).slice(-BUFFER_BYTES);
+    const bytes = [...latin1(text)].flatMap((byte) => this.context.mischief?.echo(byte) ?? byte);
+    this.echoed = (this.echoed + String.fromCharCode(...bytes)).slice(-BUFFER_BYTES);
   }
 
   private print(text: string): void {

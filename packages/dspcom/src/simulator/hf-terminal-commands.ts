@@ -1,4 +1,4 @@
-import { VERSION, type Board } from './board.js';
+import type { Board } from './board.js';
 import type { HfMode, Watch } from './hf-modem.js';
 import type { Mailbox } from './mailbox.js';
 import { FLAG, numberIn, type Family, type Parameters } from './memory.js';
@@ -63,7 +63,7 @@ export function terminalCommands(board: Board, mailbox: Mailbox): Record<Menu | 
   const inPsk = (mode: HfMode) => () => modem.mode.endsWith('psk31') && modem.select(mode);
   const broadcast = (mode: HfMode) => () => modem.select(mode, 'fec') && modem.key(true);
 
-  const fsk = (family: Family): MenuCommands => {
+  const fsk = (family: Family) => {
     const tones = () => memory.ram.tones[family];
     const shiftHz = () => tones().spaceHz - tones().markHz;
     const place = (markHz: number, widthHz: number) =>
@@ -159,11 +159,15 @@ export function terminalCommands(board: Board, mailbox: Mailbox): Record<Menu | 
       ),
       TRAnsceiver: number('transceiver', 0, 6),
       TXDelay: number('txDelay', 0, 10),
-      VERsion: () => VERSION,
+      VERsion: () => variant.version,
       WTExt: text('wruText', /^.{1,80}$/),
     },
     R: {
       ...fsk('rtty'),
+      CENter: (hz) =>
+        (variant.pskHasCenter && modem.mode.endsWith('psk31')
+          ? number('pskCenterHz', 300, 2300)
+          : fsk('rtty').CENter)(hz),
       ASCii: select('ascii'),
       BAUdot: select('baudot'),
       PSK31: select('psk31'),

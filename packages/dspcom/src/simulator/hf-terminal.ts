@@ -5,6 +5,8 @@ import type { DspcomVariant } from './variant.js';
 
 const MAX_LINE_LENGTH = 2100;
 const [XON, XOFF] = ['\x11', '\x13'];
+/** What it takes to leave terminal mode, and to send PSK31. */
+const ALWAYS_THERE = ['MODe', 'Quit', 'BUFfer', 'PSK31', 'BPSK', 'QPSK'];
 const MENUS: readonly Menu[] = ['K', 'R', 'A', 'P', 'T'];
 
 /** HF terminal mode: ESC opens a command, control characters act at once, and all else is text to send. */
@@ -35,6 +37,7 @@ export class HfTerminal {
       this.muted = character === XOFF && numbers.handshake !== 0;
     } else if (character === keys.command && !modem.loggedIn) {
       this.line = '';
+      if (variant.commandEndsPsk && modem.mode.endsWith('psk31')) modem.quit();
       this.prompt('after-escape');
     } else if (this.line !== undefined || modem.loggedIn) {
       const line = this.line ?? '';
@@ -52,7 +55,7 @@ export class HfTerminal {
   }
 
   private prompt(occasion: DspcomVariant['menuPrompt']): void {
-    if (this.board.variant.menuPrompt === occasion) this.board.say(`\r\n${this.menu}>`);
+    if (this.board.variant.menuPrompt === occasion) this.print(`\r\n${this.menu}>`);
   }
 
   private execute(line: string): void {
@@ -64,11 +67,18 @@ export class HfTerminal {
       return;
     }
     // The capitals of a command's name are the letters that must be typed.
-    const [, run] =
+    const [name = '', run] =
       [...Object.entries(this.commands[this.menu]), ...Object.entries(this.commands.all)].find(
         ([name]) => name.toUpperCase().startsWith(word) && word.startsWith(name.replace(/[a-z]+$/, '')),
       ) ?? [];
-    const answer = run ? run(argument) : false;
-    if (answer !== true) this.board.say(`\n${answer === false ? '?' : answer}\r\n`);
+    const fate = ALWAYS_THERE.includes(name) ? 'obeyed' : this.board.mischief.fateOf(name);
+    if (fate === 'unanswered') return;
+    const answer = run && fate === 'obeyed' ? run(argument) : false;
+    if (answer !== true) this.print(`\n${answer === false ? '?' : answer}\r\n`);
+    this.board.volunteer();
+  }
+
+  private print(text: string): void {
+    this.board.say(this.board.mischief.spell(text));
   }
 }

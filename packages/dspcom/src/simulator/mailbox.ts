@@ -75,8 +75,8 @@ export class Mailbox {
   }
 
   private prompt(answer: string): void {
-    const { context, variant } = this.board;
-    const say = () => this.board.say(`\r\n${answer}\r\n${variant.mailboxPrompt}`);
+    const { context, variant, mischief } = this.board;
+    const say = () => this.board.say(mischief.spell(`\r\n${answer}\r\n${variant.mailboxPrompt}`));
     if (variant.mailboxDelayMs > 0) context.clock.after(variant.mailboxDelayMs, say);
     else say();
   }

@@ -1,7 +1,9 @@
+import type { DspcomVariant } from './variant.js';
+
 export type Family = 'rtty' | 'amtor' | 'pactor';
 
 /** The parameters as the EPROM has them. */
-function factoryParameters(powerUpMode: number) {
+function factoryParameters({ powerUpMode, transceiver }: DspcomVariant) {
   return {
     powerUpMode,
     mycall: '',
@@ -24,7 +26,8 @@ function factoryParameters(powerUpMode: number) {
       pactorCalls: 50,
       unprotoRepeats: 5,
       pactorCoding: 0,
-      transceiver: 0,
+      transceiver,
+      pskCenterHz: 1150,
       cwId: 0,
       idleDisconnect: 0,
       idleSeconds: 240,
@@ -61,9 +64,9 @@ export class Memory {
   eeprom: Parameters;
   time = '21.12.98 09:04:47';
 
-  constructor(private readonly powerUpMode: number) {
-    this.ram = factoryParameters(powerUpMode);
-    this.eeprom = factoryParameters(powerUpMode);
+  constructor(private readonly variant: DspcomVariant) {
+    this.ram = factoryParameters(variant);
+    this.eeprom = factoryParameters(variant);
   }
 
   flag(name: keyof typeof FLAG): boolean {
@@ -79,7 +82,7 @@ export class Memory {
   }
 
   resetEeprom(): void {
-    this.eeprom = factoryParameters(this.powerUpMode);
+    this.eeprom = factoryParameters(this.variant);
   }
 }
 

@@ -13,7 +13,9 @@ export const failed = (why: string): Reply => [2, why];
 export function firmwareCommand(node: PacketNode, channelNumber: number, text: string): Reply {
   const [, name = '', argument = ''] = /^(@T\d|@.|.) *(.*)$/s.exec(text.toUpperCase()) ?? [];
   const channel = node.channels[channelNumber - 1];
-  const calls = argument.split(/[ ,]+/).filter((word) => word !== 'VIA' && word !== 'V');
+  const calls = argument
+    .split(/[ ,]+/)
+    .filter((word, index) => index !== 1 || !/^V(IA?)?(-\d+)?$/.test(word));
   const areCalls = calls.length <= 9 && calls.every((call) => CALL.test(call));
   const range = NUMBERS.get(name);
   if (range) {

@@ -2,6 +2,7 @@ import type { Timer } from '@rigport/core';
 import type { Signal, SimulatorContext } from '@rigport/core/simulation';
 import { CONTROL, fromAir, makeFrame, monitored, toAir, type Frame } from './frames.js';
 import { PacketChannel } from './packet-channel.js';
+import type { DspcomVariant } from './variant.js';
 
 export const CHANNELS = 10;
 const MAX_QUEUED_FRAMES = 128;
@@ -49,7 +50,10 @@ export class PacketNode {
   private queue: { bytes: Uint8Array; sent?: () => void }[] = [];
   private onAir?: Timer;
 
-  constructor(private readonly context: SimulatorContext) {
+  constructor(
+    private readonly context: SimulatorContext,
+    private readonly variant: DspcomVariant,
+  ) {
     context.air.on('signal', (signal) => this.hear(signal));
   }
 
@@ -68,21 +72,19 @@ export class PacketNode {
     return this.numbers.get(name) ?? NUMBERS.get(name)?.[0] ?? 0;
   }
 
-  /** A cold start, or with no speed the end of packet operation. */
+  forget(): void {
+    Object.assign(this, { ownCall: '', unprotoRoute: ['CQ'], monitorFilter: 'N' });
+    this.numbers.clear();
+  }
+
+  /** A start, or with no speed the end of packet operation. */
   start(speed: number | undefined): void {
     const { clock, air } = this.context;
     for (const channel of this.channels) channel.clear();
     this.onAir?.cancel();
     this.onAir = this.kissListener = undefined;
-    Object.assign(this, {
-      speed,
-      queue: [],
-      monitorItems: [],
-      ownCall: '',
-      unprotoRoute: ['CQ'],
-      monitorFilter: 'N',
-    });
-    this.numbers.clear();
+    Object.assign(this, { speed, queue: [], monitorItems: [] });
+    if (!this.variant.firmwareKeepsSettings) this.forget();
     const host = {
       transmit: (frame: Frame, sent?: () => void) => this.transmit(toAir(frame), sent),
       afterRoundTrip: (callback: () => void) =>
@@ -113,7 +115,7 @@ export class PacketNode {
       this.queue.shift();
       if (this.transmitting)
         air.send({ sender: this, mode: `packet${this.speed}`, bytes: next.bytes, durationMs });
-      if (!this.kissListener) this.monitor(fromAir(next.bytes));
+      if (!this.kissListener && this.variant.monitorsOwnFrames) this.monitor(fromAir(next.bytes));
       next.sent?.();
       this.sendNext(0);
     });

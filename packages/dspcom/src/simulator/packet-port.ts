@@ -7,6 +7,8 @@ const SPEEDS = [300, 1200, 9600];
 const MAX_LINE_LENGTH = 256;
 const MAX_KISS_LENGTH = 700;
 const KISS_PARAMETERS = [undefined, 'T', 'P', 'W', undefined, '@D'];
+/** What it takes to send frames and to link. */
+const ALWAYS_THERE = ['C', 'D', 'I', 'L', 'M', 'X', 'Y'];
 const [FEND, FESC] = ['\xc0', '\xdb'];
 
 /** The packet firmware's three ways of talking to its host. */
@@ -35,9 +37,24 @@ export class PacketPort {
   }
 
   private restart(): void {
-    if (this.board.variant.firmwareRestartsUnit) return this.board.powerCycle();
-    this.start(SPEEDS.indexOf(this.board.node.speed ?? 0) + 1);
-    this.board.say('\r\nThe Firmware 2.7 (simulated)\r\n');
+    const { board } = this;
+    board.restart(() => {
+      if (board.variant.firmwareRestartsUnit) return board.powerCycle();
+      board.node.forget();
+      this.start(SPEEDS.indexOf(board.node.speed ?? 0) + 1);
+      board.say('\r\nThe Firmware 2.7 (simulated)\r\n');
+    });
+  }
+
+  private command(channel: number, text: string): Reply {
+    const { node, mischief } = this.board;
+    const [name = ''] = text.split(' ');
+    // The firmware answers every command, so one that it lacks is refused.
+    const isLacking = !ALWAYS_THERE.includes(name) && mischief.fateOf(`firmware ${name}`) !== 'obeyed';
+    const [code, body] = isLacking
+      ? failed(`INVALID COMMAND: ${name}`)
+      : firmwareCommand(node, channel, text);
+    return [code, mischief.spell(body)];
   }
 
   private receiveTyped(character: string): void {
@@ -75,7 +92,7 @@ export class PacketPort {
         board.say(`${FEND}\x00${escaped}${FEND}`);
       };
     } else {
-      const [code, body] = firmwareCommand(node, 0, text);
+      const [code, body] = this.command(0, text);
       if (code !== 0) board.say(`* ${body} *${code === 2 ? '\x07' : ''}\r\n`);
     }
   }
@@ -104,8 +121,11 @@ export class PacketPort {
   private framedCommand(channel: number, text: string): Reply {
     if (channel === 255 && text === 'G') return extendedPoll(this.board.node);
     if (channel > CHANNELS) return failed('INVALID CHANNEL NUMBER');
-    if (/^G[01]?$/.test(text)) return fetchItem(this.board.node, channel, text.slice(1));
-    if (text !== 'JHOST0') return firmwareCommand(this.board.node, channel, text);
+    if (/^G[01]?$/.test(text)) {
+      const [code, body] = fetchItem(this.board.node, channel, text.slice(1));
+      return [code, code < 6 ? this.board.mischief.spell(body) : body];
+    }
+    if (text !== 'JHOST0') return this.command(channel, text);
     this.speak('packet-terminal');
     return DONE;
   }

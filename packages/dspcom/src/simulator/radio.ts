@@ -1,6 +1,7 @@
 import type { Clock } from '@rigport/core';
 import type { HfModem } from './hf-modem.js';
 import { numberIn, type Memory } from './memory.js';
+import type { DspcomVariant } from './variant.js';
 
 const [LOWEST_HZ, HIGHEST_HZ] = [100_000, 450_000_000];
 
@@ -20,7 +21,7 @@ export class Radio {
     private readonly memory: Memory,
     private readonly modem: HfModem,
     private readonly clock: Clock,
-    public ignoresAboveHz: number,
+    private readonly variant: DspcomVariant,
   ) {}
 
   get error(): number {
@@ -64,7 +65,8 @@ export class Radio {
     this.memory.ram.scan = { dwellSeconds, frequenciesHz };
     this.scanStartMs = this.clock.nowMs();
     this.lastToneHz = Math.abs(this.offsetHz);
-    if (frequenciesHz[0] <= this.ignoresAboveHz) this.tunedHz = frequenciesHz[0] - this.offsetHz;
+    if (frequenciesHz[0] <= this.variant.radioIgnoresAboveHz)
+      this.tunedHz = frequenciesHz[0] - (this.variant.tunesDial ? 0 : this.offsetHz);
     return 0;
   }
 

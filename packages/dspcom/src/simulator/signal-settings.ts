@@ -11,6 +11,7 @@ export function signalSettings({ modem, memory, node }: Board): Record<string, V
   return {
     ...(mode !== 'dual' && { dataMode: broadcasts ? `${mode}-fec` : mode }),
     ...(family && tones[family]),
+    ...(mode.endsWith('psk31') && { markHz: numbers.pskCenterHz }),
     ...(family === 'rtty' && { baud: numbers.baud }),
     lowerSideband: memory.flag('polarity'),
     reverse: memory.flag('reverse'),

@@ -41,6 +41,30 @@ export const DEFAULT_VARIANT = {
   /** `QRES` and leaving KISS restart the whole unit, not just the packet firmware. */
   firmwareRestartsUnit: false,
   hasKiss: true,
+  /** The packet firmware keeps its settings while the unit is in an HF mode. */
+  firmwareKeepsSettings: false,
+  monitorsOwnFrames: true,
+  /** Of host mode's `mm`; the other of 6 and 7 is ASCII. */
+  baudotCode: 6,
+  /** The type that the unit is set to, by its number. */
+  transceiver: 0,
+  /** `ft` takes the dial's frequency, not the mark tone's. */
+  tunesDial: false,
+  /** In PSK31, `CENter` moves the PSK31 tone. Otherwise it moves RTTY's. */
+  pskHasCenter: true,
+  /** Opening a command ends a PSK31 transmission. */
+  commandEndsPsk: false,
+  /** PACTOR's automatic coding clears the top bit. */
+  autoCodingHasSevenBits: false,
+  /** Calls are answered after `ma` or `mp` alone. */
+  answersWhenReady: false,
+  /** On a link, status bit 6 is set whoever has the turn. */
+  sendingBitIgnoresTurn: false,
+  /** How long `mm` takes. */
+  modeChangeMs: 0,
+  /** The flag for decoding Morse reads 0 in other modes. */
+  cwFlagOnlyInCw: false,
+  version: 'DSPCOM simulator 1.0',
 };
 
 export type DspcomVariant = typeof DEFAULT_VARIANT;

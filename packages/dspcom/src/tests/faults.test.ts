@@ -29,7 +29,10 @@ describe.each(STRIKES)('a $kind $direction', (strike) => {
         // One wrong bit turns `et` into `dt`, which leaves host mode. A station would reopen.
         if (verdict === 'timeout') device = await open();
         await clock.until(() => !onAir() && !device.status.state.transmitting, 10_000);
-        if (verdict === 'done') expect(sent.join(''), `at byte ${skip}`).toBe(TEXT);
+        // Noise makes @ of A, which Baudot and Morse skip. That looks just like a gap in the echo, and is a warning.
+        const isWarned = device.status.state.surprises?.at(-1).includes('the echo lacks some of the data');
+        const allowed = isWarned && strike.kind === 'corrupt' ? [TEXT, TEXT.slice(1)] : [TEXT];
+        if (verdict === 'done') expect(allowed, `at byte ${skip}`).toContain(sent.join(''));
         else expect(sent.length, `at byte ${skip}`).toBeLessThanOrEqual(TEXT.length);
       }
     },

@@ -21,6 +21,8 @@ const OTHER_READINGS = {
   messageEnd: '\x1a',
   packetExitsToPowerUp: true,
   firmwareRestartsUnit: true,
+  firmwareKeepsSettings: true,
+  cwFlagOnlyInCw: true,
 };
 export const VARIANTS = [
   ['the default readings', {}],
@@ -31,8 +33,11 @@ export const bytes = (text) => Buffer.from(text, 'latin1');
 export const text = (data) => Buffer.from(data).toString('latin1');
 export const ALL_BYTES = text(Array.from({ length: 256 }, (_, byte) => byte));
 
-export function newBench(variant = {}, { clock = new ManualClock(), air = new Air() } = {}) {
-  const bench = new Bench(dspcom, (context) => new Controller(context, variant), { clock, air });
+export function newBench(
+  variant = {},
+  { clock = new ManualClock(), air = new Air(), mischief = undefined } = {},
+) {
+  const bench = new Bench(dspcom, (context) => new Controller(context, variant), { clock, air, mischief });
   const sent = [];
   air.on('sent', (signal) => signal.bytes.length > 0 && sent.push(text(signal.bytes)));
   return {
@@ -72,8 +77,8 @@ export async function station(settings = {}, { variant, unlock, ...shared } = {}
 }
 
 /** N0AAA and N0BBB on one air. */
-export async function pair(settings, { variant, speedFactor = 1 } = {}) {
-  const shared = { variant, clock: new ManualClock(), air: new Air(speedFactor) };
+export async function pair(settings, { variant, mischief, speedFactor = 1 } = {}) {
+  const shared = { variant, mischief, clock: new ManualClock(), air: new Air(speedFactor) };
   const a = await station({ mycall: 'N0AAA', selcal: 'NAAA', ...settings }, shared);
   const b = await station({ mycall: 'N0BBB', selcal: 'NBBB', ...settings }, shared);
   return { a, b, clock: a.clock, air: a.air, run: a.run };

@@ -39,7 +39,7 @@ test("sends RTTY with the manual's commands", async () => {
   const commands = bench
     .take()
     .split('\x1b')
-    .filter((command) => !/^(ss|br|gf|gb|$)/.test(command));
+    .filter((command) => !/^(ss|br|bf|gf|gb|$)/.test(command));
   expect(commands).toEqual(['et:\r', 'bi:\x00\x0dCQ CQ CQ DE K\r', 'er:\r']);
 });
 

@@ -172,5 +172,5 @@ test("a modem that is given a radio does not show the station's own dial as the 
   const { station, clock } = await simulatedStation({ modem: dspcom });
   await station.dial.setFrequency('A', 14_300_000);
   await clock.run(station.controls.set('transceiver', 'icom'));
-  expect(station.dial.frequencyHz('A')).toBe(0);
+  expect(station.dial.frequencyHz('A')).toBe(14_071_275);
 });

@@ -1,7 +1,7 @@
 import { RigportError, sleep, type ActionHandlers } from '@rigport/core';
 import { character } from '../../protocol/bytes.js';
 import { UNIT_MODES } from '../../description/modes.js';
-import type { HfDialect } from '../../port/navigator.js';
+import { Restart, type HfDialect } from '../../port/navigator.js';
 import { hostString, modeCode } from '../../protocol/hf-host.js';
 import { terminalCommand } from '../../protocol/hf-terminal.js';
 import { MAX_FRAME_BYTES } from '../../protocol/packet-host.js';
@@ -11,7 +11,13 @@ import type { Session } from '../../session/session.js';
 import type { EngineLine } from '../tx-data.js';
 import type { Unit } from '../../session/unit.js';
 import { Mailbox } from './mailbox.js';
-import { learnControlCharacters, learnSettings, mendHostSettings, takeStock } from '../../session/stock.js';
+import {
+  learnControlCharacters,
+  learnSettings,
+  mendHostSettings,
+  putBackFlags,
+  takeStock,
+} from '../../session/stock.js';
 import type { Transceiver } from '../frequency.js';
 
 export type DspcomActions = ActionHandlers<typeof ACTIONS>;
@@ -45,10 +51,15 @@ export function actionHandlers(
   const replacingSettings = (what: string, dialect: HfDialect, task: () => Promise<unknown>) =>
     session.detour(what, dialect, async () => {
       await task();
+      unit.foundFlags.clear();
+      unit.chosenFlags.clear();
       await takeStock(unit);
     });
   const restartBy = (name: string) => async () => {
-    await host.ask(name, 'ack', { once: true, answerMs: EEPROM_MS });
+    await host.ask(name, 'ack', { once: true, answerMs: EEPROM_MS }).catch((error: unknown) => {
+      // A unit may restart before it answers.
+      if (!(error instanceof Restart)) throw error;
+    });
     await navigator.awaitRestart();
   };
 
@@ -82,7 +93,12 @@ export function actionHandlers(
       session.detour('save', 'hf-host', async () => {
         await mendHostSettings(unit);
         await unit.identify('itself');
-        await host.ask('eep', 'ack', { answerMs: EEPROM_MS });
+        await putBackFlags(unit);
+        try {
+          await host.ask('eep', 'ack', { answerMs: EEPROM_MS });
+        } finally {
+          await putBackFlags(unit, 'borrow');
+        }
       }),
     'factory-reset': () =>
       replacingSettings('factory-reset', 'hf-host', async () => {

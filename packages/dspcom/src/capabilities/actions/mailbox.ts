@@ -1,4 +1,5 @@
 import { encodeText, RigportError } from '@rigport/core';
+import type { Patience } from '../../port/port.js';
 import { CR, toText } from '../../protocol/bytes.js';
 import {
   MAILBOX_PROMPT,
@@ -52,7 +53,7 @@ export class Mailbox {
       if (freeBytes !== null && freeBytes <= body.length + MESSAGE_OVERHEAD_BYTES) {
         throw new RigportError('limit', `the mailbox has only ${freeBytes} bytes free`);
       }
-      const opened = await this.type(`WRITE ${name}${CR}`);
+      const opened = await this.type(`WRITE ${name}${CR}`, { isDue: true });
       // Back at the prompt, the text would be taken as commands.
       if (MAILBOX_PROMPT.test(opened)) throw refusal(`store ${name}`, answerTo(opened, `WRITE ${name}`));
       // Line by line, since any line may be the unit's real end mark.
@@ -61,7 +62,7 @@ export class Mailbox {
         throw new RigportError('rejected', `the mailbox ended the message at line ${index + 1}`);
       }
       for (const end of MESSAGE_ENDS) {
-        if (MAILBOX_PROMPT.test(await this.type(end + CR))) return this.requireMessage(name);
+        if (MAILBOX_PROMPT.test(await this.type(end + CR, { isDue: true }))) return this.requireMessage(name);
       }
       throw new RigportError(
         'timeout',
@@ -93,7 +94,7 @@ export class Mailbox {
     const { navigator } = this.unit;
     return this.session.detour('the mailbox', 'hf-terminal', async () => {
       try {
-        const greeting = await this.type(terminalCommand('MAIL'));
+        const greeting = await this.type(terminalCommand('MAIL'), { isDue: true });
         if (!MAILBOX_PROMPT.test(greeting)) throw refusal('open', greeting.trim());
         const result = await task();
         navigator.dialect = 'mailbox';
@@ -105,12 +106,12 @@ export class Mailbox {
     });
   }
 
-  private type(text: string, limitMs?: number): Promise<string> {
-    return this.unit.port.converse(text, { limitMs, answered: (heard) => MAILBOX_PROMPT.test(heard) });
+  private type(text: string, patience?: Patience): Promise<string> {
+    return this.unit.port.converse(text, { ...patience, answered: (heard) => MAILBOX_PROMPT.test(heard) });
   }
 
   private async command(line: string): Promise<string> {
-    const heard = await this.type(line + CR, LONGEST_ANSWER_MS);
+    const heard = await this.type(line + CR, { limitMs: LONGEST_ANSWER_MS, isDue: true });
     if (MAILBOX_PROMPT.test(heard)) return answerTo(heard, line);
     throw new RigportError('protocol', `the mailbox did not prompt again after ${line}`);
   }

@@ -1,4 +1,5 @@
 import type { Json, Readers } from '@rigport/core';
+import { plain } from '../../protocol/bytes.js';
 import { decodeMode, decodeSelfTest } from '../../protocol/hf-host.js';
 import type { Menu } from '../../description/modes.js';
 import type { DspcomReadings } from '../../description/settings.js';
@@ -10,7 +11,7 @@ export function readers(unit: Unit, session: Session, transceiver: Transceiver):
   const { host, terminal } = unit;
   const fromHost = (read: () => Promise<Json>) => () => session.inHostMode('this reading', read);
   const fromTerminal = (menu: Menu, command: string) =>
-    session.detour('this reading', 'hf-terminal', () => terminal.sayIn(menu, command));
+    session.detour('this reading', 'hf-terminal', () => terminal.sayIn(menu, command, Boolean));
 
   return {
     version: () => unit.status.state.identity ?? null,
@@ -24,14 +25,18 @@ export function readers(unit: Unit, session: Session, transceiver: Transceiver):
       return { ...status, fault: fault?.error.message ?? null };
     }),
     linkStatus: fromHost(() => host.linkStatus()),
-    heardCall: fromHost(() => host.ask('sgcc', 'string')),
+    heardCall: fromHost(async () => {
+      const call = plain(await host.ask('sgcc', 'string')) || unit.heardCall;
+      unit.heardCall = '';
+      return call;
+    }),
     buffers: fromHost(async () => ({
       unsentBytes: await host.count('bf'),
       freeBytes: await host.count('bt'),
       receivedBytes: await host.count('br'),
       echoedBytes: await host.count('gf'),
     })),
-    clock: fromHost(() => host.ask('tt', 'string')),
+    clock: fromHost(async () => plain(await host.ask('tt', 'string'))),
     powerUpMode: fromHost(async () => decodeMode(await host.ask('mes', 1)) ?? null),
     transceiverState: fromHost(async () => ({
       ...(await transceiver.state()),

@@ -1,8 +1,11 @@
-import { dataKind, type SettingWriters, type Value } from '@rigport/core';
+import { dataKind, isRigportError, tolerating, type SettingWriters, type Value } from '@rigport/core';
 import type { DspcomMode, DspcomSettings, SettingName } from '../../description/settings.js';
+import { twiceAlike } from '../../port/port.js';
+import { FLAGS } from '../../protocol/hf-host.js';
 import { createEngine } from '../../session/engines/index.js';
 import { PACKET_PARAMETERS } from '../../protocol/packet-parameters.js';
 import type { Session } from '../../session/session.js';
+import type { Transceiver } from '../frequency.js';
 import type { EngineLine } from '../tx-data.js';
 import type { Unit } from '../../session/unit.js';
 import { HOST_NAMES, HOST_SETTINGS, type HostSettingName } from '../../session/host-settings.js';
@@ -18,6 +21,7 @@ export function settingWriters(
   unit: Unit,
   session: Session,
   line: EngineLine,
+  transceiver: Transceiver,
 ): SettingWriters<DspcomSettings> {
   const mode = () => unit.settings.get('dataMode') ?? 'baudot';
   const inPacketMode = () => dataKind(mode()) === 'packet';
@@ -25,7 +29,15 @@ export function settingWriters(
   // These two learn the value at once: the way back to the data mode sets whatever differs from the store.
   const inHostMode = (name: HostSettingName) => (value: Value) =>
     session.inHostMode(name, async () => {
-      await HOST_SETTINGS[name].write(unit.host, value);
+      const { write, read } = HOST_SETTINGS[name];
+      await write(unit.host, value).catch(async (error: unknown) => {
+        if (!isRigportError(error, 'rejected')) throw error;
+        // The unit may have taken some other value.
+        const held = await twiceAlike(() => read(unit.host)).catch(tolerating('rejected'));
+        unit.settings.learn(name, held as never);
+        throw error;
+      });
+      unit.choose(name);
       unit.settings.learn(name, value as never);
     });
 
@@ -86,11 +98,20 @@ export function settingWriters(
       const [spellings, encode] = TERMINAL_SETTINGS[name];
       return inTerminalMode(name, value, spellings, encode(value));
     }),
-    ...forEach(['mycall', 'selcal', 'dualStandby', 'cwPaddle', 'voiceFilter'], throughEngine),
+    ...forEach(['baudotCode', 'mycall', 'selcal', 'dualStandby', 'cwPaddle', 'voiceFilter'], throughEngine),
     ...forEach(
       PACKET_PARAMETERS.map(({ setting }) => setting),
       (name) => (value) => session.run(async () => (inPacketMode() ? refreshWith(name, value) : undefined)),
     ),
+    extraWaitMs: (waitMs) => void (unit.port.extraWaitMs = waitMs),
+    cwDecode: (on) =>
+      session.inHostMode('cwDecode', async () => {
+        // In other modes it may not read back.
+        await (mode() === 'cw'
+          ? unit.host.setFlag('cwDecode', on)
+          : unit.host.tell('eef', FLAGS.cwDecode + String(Number(on))));
+        unit.choose('cwDecode');
+      }),
     dataMode: (dataMode) => (dataMode === mode() && !line.modeChanges ? undefined : changeMode(dataMode)),
     nativeKiss: (nativeKiss) => changeMode(undefined, nativeKiss),
     markHz: tone('markHz'),
@@ -99,7 +120,7 @@ export function settingWriters(
       await (type === 'sg2000'
         ? inTerminalMode('transceiver', type, ...SG2000)
         : inHostMode('transceiver')(type));
-      unit.status.report({ tuning: undefined });
+      await transceiver.meet();
     },
   };
 }

@@ -36,6 +36,8 @@ export interface Engine {
   readonly alphabet: Alphabet | undefined;
   /** How much data to keep in the unit. */
   readonly windowBytes?: number;
+  /** It has a mark and a space tone. */
+  readonly hasTones?: boolean;
   readonly keying?: Keying;
   readonly linking?: Linking;
   readonly framing?: Framing;
@@ -43,7 +45,7 @@ export interface Engine {
   /** Brings a unit that is off the air into this mode, from any dialect. */
   enter(): Promise<void>;
   /** Before the unit is taken to another mode or dialect. */
-  leave(): Promise<void> | void;
+  leave?(): Promise<void> | void;
   /** Applies the settings that depend on the mode, and whether to answer calls. */
   refresh(): Promise<void>;
   /** Off the air: throws if the unit has restarted. */

@@ -1,5 +1,6 @@
-import { RigportError } from '@rigport/core';
-import { ESC, toText } from '../../protocol/bytes.js';
+import { RigportError, tolerating } from '@rigport/core';
+import { ESC } from '../../protocol/bytes.js';
+import { matchEcho } from '../../protocol/echo.js';
 import type { Unit } from '../unit.js';
 
 /** Of one `bi`, so that a stop need not wait for a whole window. */
@@ -8,6 +9,9 @@ const CHUNK_BYTES = 64;
 const MAX_WINDOW_BYTES = 192;
 /** Ends a drain even if a faulty unit never counts down. */
 const MAX_DRAIN_CHUNKS = 1024;
+/** A damaged answer is not yet a unit without an echo buffer. */
+const ECHO_TRIES = 3;
+const UNLIKE_ECHO = 'the echo lacks some of the data, or has other data; whether the air did is unknown';
 
 /**
  * If the head of a `bi` is lost, an ESC in its count or data begins a command. With nothing but the closing CR behind
@@ -24,8 +28,16 @@ export class HfBuffers {
   lastReceivedMs = -Infinity;
   /** The most that the other station may lack of what has been echoed: on a link, one block. */
   blockBytes = 0;
-  /** Echoed, and not yet reported as sent. */
+  /** On the air, and not yet reported as sent. */
   unprovenBytes = 0;
+
+  /** Written, and not yet known to be on the air. */
+  private ahead = '';
+  private undecidedEcho = '';
+  /** How much of `ahead` had left the transmit buffer at the last poll. */
+  private takenBytes = 0;
+  /** The same at an earlier poll, since which the echo has not moved. */
+  private overdue?: { readonly bytes: number; readonly sinceMs: number };
 
   /** @param requireMode throws if the unit has restarted, when it would take data for commands */
   constructor(
@@ -35,9 +47,18 @@ export class HfBuffers {
 
   /** With the transmit buffer empty: forgets old echoes, and measures the room. */
   async reset(): Promise<void> {
-    this.unprovenBytes = 0;
-    await this.drain('gf', 'gb', () => undefined);
-    this.windowBytes = Math.max(1, Math.min(MAX_WINDOW_BYTES, await this.unit.host.count('bt')));
+    this.forget();
+    await this.wholeEcho();
+    const room = await this.unit.unlessLacking('the room for text is unknown', () =>
+      this.unit.host.count('bt'),
+    );
+    this.windowBytes = Math.max(1, Math.min(MAX_WINDOW_BYTES, room ?? CHUNK_BYTES));
+  }
+
+  forget(): void {
+    this.ahead = this.undecidedEcho = '';
+    this.unprovenBytes = this.takenBytes = 0;
+    this.overdue = undefined;
   }
 
   async write(data: string, signal: AbortSignal): Promise<void> {
@@ -46,31 +67,62 @@ export class HfBuffers {
       await this.requireMode();
       signal.throwIfAborted();
       await this.unit.host.put(rest.slice(0, length));
+      this.ahead += rest.slice(0, length);
       rest = rest.slice(length);
     }
   }
 
-  /** One chunk of what `br` has counted. */
-  async receive(waitingBytes: number): Promise<void> {
-    this.deliver(await this.unit.host.take('bo', waitingBytes));
+  /** One chunk of what `br` has counted. False if there was none. */
+  async receive(waitingBytes: number): Promise<boolean> {
+    const data = await this.unit.host.take('bo', waitingBytes).catch(tolerating('rejected'));
+    if (!data) return false;
+    this.lastReceivedMs = this.unit.port.clock.nowMs();
+    this.unit.received(data);
+    return true;
   }
 
-  receiveAll(): Promise<void> {
-    return this.drain('br', 'bo', (data) => this.deliver(data));
+  async receiveAll(): Promise<void> {
+    for (let chunks = 0; chunks < MAX_DRAIN_CHUNKS; chunks++) {
+      if (!(await this.receive(await this.unit.host.count('br')))) return;
+    }
   }
 
-  /** Reports progress to the sender. True if there was some. */
-  async followEcho(): Promise<boolean> {
-    const { host, sender } = this.unit;
-    if (sender.inFlight.length === 0 && !this.addsText) return false;
-    return this.confirm(await host.take('gb', await host.count('gf')));
+  /**
+   * Reports progress to the sender, and returns whether there was some. The echo tells it best, and where that falls
+   * short the count of the transmit buffer does. Call it after a status which shows that the unit has not dropped that buffer.
+   * @param characterMs is the longest that a character takes. A link has no such time.
+   */
+  async follow(characterMs = Infinity): Promise<boolean> {
+    const { host, port } = this.unit;
+    if (this.ahead === '' && !this.addsText) return false;
+    const echo = await this.echo();
+    const [earlierBytes, aheadBytes] = [this.takenBytes, this.ahead.length];
+    this.takenBytes = Math.max(0, aheadBytes - (await host.count('bf')));
+    const isSteady = this.takenBytes === earlierBytes;
+    // Two counts, since the line has no checksum.
+    const surelyTaken = () => Math.min(this.takenBytes, earlierBytes - (aheadBytes - this.ahead.length));
+    this.match(echo, false);
+    if (this.blockBytes > 0) this.advance(surelyTaken() - this.blockBytes);
+    const nowMs = port.clock.nowMs();
+    if (this.overdue && nowMs - this.overdue.sinceMs >= characterMs)
+      this.pass(Math.min(this.overdue.bytes, surelyTaken()));
+    if (surelyTaken() > 0) this.overdue ??= { bytes: surelyTaken(), sinceMs: nowMs };
+    return this.ahead.length < aheadBytes || !isSteady;
   }
 
-  followEchoToEnd(): Promise<void> {
-    return this.drain('gf', 'gb', (echo) => this.confirm(echo));
+  /** After a link, whose end may have emptied the transmit buffer unsent. */
+  async followEchoToEnd(): Promise<void> {
+    const echo = await this.wholeEcho();
+    this.takenBytes = Math.max(0, this.ahead.length - (await this.unit.host.count('bf')));
+    this.match(echo, true);
   }
 
-  /** All that has been echoed has reached the other station. */
+  /** All that has left the transmit buffer has been on the air. */
+  passTaken(): void {
+    this.pass(this.takenBytes);
+  }
+
+  /** All that has been on the air has reached the other station. */
   prove(): void {
     this.unit.sender.confirm(this.unprovenBytes);
     this.unprovenBytes = 0;
@@ -84,42 +136,58 @@ export class HfBuffers {
     );
   }
 
-  private confirm(echo: string): boolean {
-    const { sender } = this.unit;
-    const expected = toText(sender.inFlight.subarray(this.unprovenBytes));
-    let matched = 0;
-    for (const character of echo) {
-      if (character === expected[matched]) matched++;
-      else if (matched < expected.length && !this.addsText && (character >= ' ' || !sender.alphabet)) {
-        this.advance(matched);
-        throw new RigportError('protocol', 'the DSPCOM echoed other data than it was given: check the cable');
-      }
-    }
-    this.advance(matched);
-    return matched > 0;
+  private async echo(): Promise<string> {
+    const { unit } = this;
+    const waitingBytes = await unit.unlessLacking('there is no count of the echo', () =>
+      unit.host.count('gf'),
+    );
+    if (!waitingBytes) return '';
+    return (
+      (await unit.unlessLacking(
+        'the echo is missing',
+        () => unit.host.take('gb', waitingBytes),
+        ECHO_TRIES,
+      )) ?? ''
+    );
   }
 
-  private advance(echoedBytes: number): void {
-    const unreported = this.unprovenBytes + echoedBytes;
+  private async wholeEcho(): Promise<string> {
+    let whole = '';
+    for (let chunks = 0; chunks < MAX_DRAIN_CHUNKS; chunks++) {
+      const chunk = await this.echo();
+      if (chunk === '') break;
+      whole += chunk;
+    }
+    return whole;
+  }
+
+  private match(echo: string, isAll: boolean): void {
+    const match = matchEcho(this.ahead, this.takenBytes, this.undecidedEcho + echo, isAll);
+    this.undecidedEcho = match.undecided;
+    this.advance(match.passedBytes);
+    if (this.addsText) return;
+    if (match.damaged)
+      throw new RigportError('protocol', 'the DSPCOM echoed a character with one bit changed');
+    if (match.hasGap) this.unit.policy.surprise(UNLIKE_ECHO);
+  }
+
+  /** Without their echo. */
+  private pass(bytes: number): void {
+    const restBytes = this.ahead.length - bytes;
+    this.match('', true);
+    const skipped = this.ahead.slice(0, Math.max(0, this.ahead.length - restBytes));
+    if (/[!-~]/.test(skipped)) this.unit.policy.surprise(UNLIKE_ECHO);
+    this.overdue = undefined;
+    this.advance(skipped.length);
+  }
+
+  private advance(bytes: number): void {
+    if (bytes <= 0) return;
+    this.ahead = this.ahead.slice(bytes);
+    this.takenBytes -= bytes;
+    this.overdue = undefined;
+    const unreported = this.unprovenBytes + bytes;
     this.unprovenBytes = Math.min(unreported, this.blockBytes);
     this.unit.sender.confirm(unreported - this.unprovenBytes);
-  }
-
-  private deliver(data: string): void {
-    if (data) this.lastReceivedMs = this.unit.port.clock.nowMs();
-    this.unit.received(data);
-  }
-
-  private async drain(
-    counter: 'br' | 'gf',
-    reader: 'bo' | 'gb',
-    use: (data: string) => unknown,
-  ): Promise<void> {
-    const { host } = this.unit;
-    for (let chunks = 0; chunks < MAX_DRAIN_CHUNKS; chunks++) {
-      const waitingBytes = await host.count(counter);
-      if (waitingBytes === 0) return;
-      use(await host.take(reader, waitingBytes));
-    }
   }
 }

@@ -1,7 +1,6 @@
 import { RigportError, type Alphabet } from '@rigport/core';
 import { decodeTones, encodeTones, hostString, type Tones, type UnitStatus } from '../../protocol/hf-host.js';
 import { requireSettingsKept } from '../stock.js';
-import { lineFault } from '../../port/port.js';
 import type { Unit } from '../unit.js';
 import { BUSY_POLL_MS, type Engine } from './engine.js';
 import { HfBuffers } from './hf-buffers.js';
@@ -25,7 +24,7 @@ export abstract class HfEngine implements Engine {
 
   constructor(
     protected readonly unit: Unit,
-    private readonly hasTones: boolean,
+    readonly hasTones: boolean,
   ) {
     this.buffers = new HfBuffers(unit, () => this.requireMode());
   }
@@ -59,7 +58,7 @@ export abstract class HfEngine implements Engine {
     // Selecting the mode wipes out the sign of a restart into host mode. Without it, only the settings can tell.
     const isProven = this.shownKind !== undefined && this.shownKind === kindOf(await this.unit.host.status());
     await this.select();
-    if (this.hasTones) await this.applyTones();
+    if (this.hasTones) await this.keepTones();
     this.shownKind = kindOf(await this.unit.host.status());
     if (!isProven) await requireSettingsKept(this.unit);
   }
@@ -89,7 +88,8 @@ export abstract class HfEngine implements Engine {
     if (!status.fault) return status;
     await host.tell('sc');
     const { topic, error } = status.fault;
-    if (topic !== 'link') port.log(topic === 'notice' ? 'debug' : 'warn', error.message);
+    if (topic === 'notice') port.log('debug', error.message);
+    if (topic === 'transceiver') this.unit.policy.surprise(error.message);
     return status;
   }
 
@@ -103,11 +103,19 @@ export abstract class HfEngine implements Engine {
     return again;
   }
 
+  /** A unit that won't tell its tones works with those that it has, unless others were chosen. */
+  private async keepTones(): Promise<void> {
+    const { unit } = this;
+    if (Object.keys(unit.chosenTones).length > 0) return this.applyTones();
+    if (await unit.unlessLacking('the tones are unknown', () => this.applyTones().then(() => true))) return;
+    for (const name of ['markHz', 'spaceHz'] as const) unit.settings.learn(name, undefined);
+  }
+
   private async applyTones(): Promise<void> {
     const { host, settings, chosenTones } = this.unit;
     const read = async () => decodeTones(await host.askTwice('fd', 'string'));
     const held = await read();
-    if (!held) throw lineFault('"fd"');
+    if (!held) throw new RigportError('rejected', 'the DSPCOM answers "fd" without two tones');
     const shown = (name: keyof Tones) => (this.tonesShown ? settings.get(name) : undefined) ?? held[name];
     // A mark tone alone moves the pair.
     const markHz = chosenTones.markHz ?? shown('markHz');
@@ -122,8 +130,10 @@ export abstract class HfEngine implements Engine {
       const holds = async () => encodeTones((await read()) ?? held) === wanted;
       await host.setVerified('fd', hostString(wanted), holds);
       // The manual warns that setting the tones may change the polarity.
-      for (const name of ['lowerSideband', 'reverse'] as const)
-        await host.setFlag(name, settings.get(name) ?? false);
+      for (const name of ['lowerSideband', 'reverse'] as const) {
+        const shownOn = settings.get(name);
+        if (shownOn !== undefined) await host.setFlag(name, shownOn);
+      }
     }
     settings.learn('markHz', tones.markHz);
     settings.learn('spaceHz', tones.spaceHz);

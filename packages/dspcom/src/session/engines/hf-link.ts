@@ -1,9 +1,11 @@
-import { RigportError, type Alphabet } from '@rigport/core';
+import { RigportError, tolerating, type Alphabet } from '@rigport/core';
 import { ASCII } from '../../description/alphabets.js';
+import { plain } from '../../protocol/bytes.js';
 import {
   ENDED_BY_OTHER_STATION,
   hostString,
   NO_LINK_FAULTS,
+  REPHASING,
   type LinkActivity,
   type UnitStatus,
 } from '../../protocol/hf-host.js';
@@ -16,7 +18,7 @@ import { amtorAlphabet } from './hf-text.js';
 const LISTENING_POLL_MS = 200;
 /** How long the other station must have sent nothing before we break in: if the unit reports it idle, and otherwise. */
 const BREAK_IN_MS = { idle: 400, unsure: 6000 };
-const UNLINKED: readonly LinkActivity[] = ['none', 'standby', 'calling', 'unknown'];
+const AT_REST: readonly LinkActivity[] = ['none', 'standby', 'unknown'];
 /** How long a call may show neither as running nor as failed. */
 const CALL_GRACE_MS = 3000;
 /** The echo may come before the acknowledgement. PACTOR's 160 bits hold most in Huffman's shortest code. */
@@ -96,24 +98,37 @@ export class HfLinkEngine extends HfEngine implements Linking {
 
     if (link.state.phase === 'calling') {
       if (fault && NO_LINK_FAULTS.includes(fault.number)) return this.finish(fault.error);
-      if (!fault && waitingBytes === 0 && UNLINKED.includes(activity)) return this.keepCalling(activity);
+      // A call that is still running has received only noise.
+      if (!fault && activity === 'calling') await host.take('bo', waitingBytes).catch(tolerating('rejected'));
+      const isAnswered = AT_REST.includes(activity)
+        ? waitingBytes > 0
+        : status.linked && activity !== 'calling';
+      if (!fault && !isAnswered) return this.keepCalling(activity);
       await this.begin(status);
     } else if (!link.active) {
       if (!link.state.listening && (status.linked || status.sending)) throw strayTransmission();
-      const wasCalled = link.state.listening && (status.linked || fault !== undefined || waitingBytes > 0);
-      if (!wasCalled) return this.buffers.receive(waitingBytes);
+      const hasTraces = async () =>
+        fault !== undefined || (waitingBytes > 0 && (await this.wasCalled(status)));
+      if (!link.state.listening || !(status.linked || (await hasTraces()))) {
+        await this.buffers.receive(waitingBytes);
+        return;
+      }
       await this.begin(status);
     }
 
     if (fault) return this.finish(fault.number === ENDED_BY_OTHER_STATION ? undefined : fault.error);
-    if (!status.linked) return this.finishWithoutFault(status);
+    const isRephasing = activity === 'rephasing' || status.fault?.number === REPHASING;
+    if (!status.linked) return isRephasing ? undefined : this.finishWithoutFault(status);
     await this.buffers.receive(waitingBytes);
-    if (await this.buffers.followEcho()) {
+    if (await this.buffers.follow()) {
       this.owesTurn = true;
       return;
     }
     // Neither idle blocks nor a change of direction come before the last block is acknowledged.
-    if (activity === 'idle' || (!status.sending && !TROUBLED.includes(activity))) this.buffers.prove();
+    if (activity === 'idle' || (!status.sending && !TROUBLED.includes(activity))) {
+      this.buffers.passTaken();
+      this.buffers.prove();
+    }
     await this.takeTurns(status.sending, activity);
   }
 
@@ -130,14 +145,25 @@ export class HfLinkEngine extends HfEngine implements Linking {
 
   private async keepCalling(activity: LinkActivity): Promise<void> {
     const nowMs = this.unit.port.clock.nowMs();
-    if (activity === 'calling') this.lastCallingMs = nowMs;
+    if (!AT_REST.includes(activity)) this.lastCallingMs = nowMs;
     if (nowMs - this.lastCallingMs < CALL_GRACE_MS) return;
     await this.unit.silenceHf();
     await this.finish(new RigportError('rejected', 'the DSPCOM gave up the call without saying why'));
   }
 
-  private async begin({ mode }: UnitStatus): Promise<void> {
+  /** Tells the data of a link that came and went between two polls from noise. Asking makes the unit forget the call. */
+  private async wasCalled({ callHeard }: UnitStatus): Promise<boolean> {
     const { unit } = this;
+    if (!callHeard) return false;
+    const call = await unit.unlessLacking('calls that are heard have no name', () =>
+      unit.host.ask('sgcc', 'string'),
+    );
+    unit.heardCall = plain(call ?? '');
+    return [unit.settings.get('mycall'), unit.settings.get('selcal')].includes(unit.heardCall);
+  }
+
+  private async begin(status: UnitStatus): Promise<void> {
+    const [{ unit }, { mode }] = [this, status];
     const incoming = !unit.link.active;
     unit.transmitting = true;
     this.answeredIn = mode === 'amtor' ? mode : mode.startsWith('pactor') ? 'pactor' : undefined;
@@ -147,7 +173,10 @@ export class HfLinkEngine extends HfEngine implements Linking {
     this.lastTurnMs = unit.port.clock.nowMs();
     // An AMTOR caller does not say who it is.
     const named = incoming && (this.answeredIn ?? this.mode) === 'pactor';
-    unit.link.connected((named && (await unit.host.ask('sgc', 'string'))) || undefined);
+    const caller =
+      named && (await unit.unlessLacking('callers are unknown', () => unit.host.ask('sgc', 'string')));
+    unit.link.connected(plain(caller || '') || undefined);
+    if (incoming && status.linked) await this.wasCalled(status);
   }
 
   /** Whoever has the turn keeps it until its data is sent, then offers it once. The other breaks only into silence. */
@@ -172,8 +201,9 @@ export class HfLinkEngine extends HfEngine implements Linking {
 
   /** A restart into host mode looks much like a link that has ended in good order, and so does a damaged status. */
   private async finishWithoutFault({ mode }: UnitStatus): Promise<void> {
+    const { activity } = await this.unit.host.linkStatus();
     const { linked, fault } = await this.unit.host.status();
-    if (linked || fault?.topic === 'link') return;
+    if (linked || activity === 'rephasing' || fault?.topic === 'link') return;
     if (mode === 'ready') await requireSettingsKept(this.unit);
     await this.finish(undefined, mode !== 'ready' || this.endAsked);
   }
@@ -182,7 +212,7 @@ export class HfLinkEngine extends HfEngine implements Linking {
     const { unit } = this;
     await this.buffers.followEchoToEnd();
     if (inGoodOrder) this.buffers.prove();
-    this.buffers.unprovenBytes = 0;
+    this.buffers.forget();
     await this.buffers.receiveAll();
     if (unit.sender.inFlight.length > 0) await unit.host.tell('bc');
     // After a link the unit may be in standby whether we want that or not. If we do, the next caller may be there already.

@@ -2,12 +2,17 @@ import { RigportError, sleep, type Alphabet } from '@rigport/core';
 import { AMTOR, AMTOR_WITH_LOWER_CASE, ASCII, BAUDOT, MORSE } from '../../description/alphabets.js';
 import { encodeDigit, modeCode } from '../../protocol/hf-host.js';
 import { SETTINGS } from '../../description/settings.js';
+import { borrowFlag } from '../stock.js';
 import type { Unit } from '../unit.js';
 import { BUSY_POLL_MS, type Keying } from './engine.js';
 import { HfEngine, strayTransmission } from './hf-engine.js';
 
 /** Leaves room for the phasing that opens a broadcast, and for a Morse identification. */
-const STALL_MS = 20_000;
+const STALL_MS = 30_000;
+/** How much longer than the character itself its echo may take. */
+const ECHO_MS = 1000;
+/** The longest character, with the pause behind it. */
+const MORSE_DOTS = 24;
 const UNKEY_POLLS = 250;
 
 /** The modes that send to whoever listens. */
@@ -26,7 +31,7 @@ abstract class BroadcastEngine extends HfEngine implements Keying {
     const { sending, linked } = await this.status();
     if (!this.keyed) this.noteUnbidden(sending || linked);
     await this.buffers.receive(await this.unit.host.count('br'));
-    await this.buffers.followEcho();
+    await this.buffers.follow(this.characterMs + ECHO_MS);
   }
 
   async key(signal: AbortSignal): Promise<void> {
@@ -50,6 +55,10 @@ abstract class BroadcastEngine extends HfEngine implements Keying {
     this.keyed = unit.transmitting = false;
   }
 
+  protected get characterMs(): number {
+    return this.tailMs;
+  }
+
   protected noteUnbidden(onAir: boolean): void {
     if (onAir) throw strayTransmission();
   }
@@ -58,8 +67,9 @@ abstract class BroadcastEngine extends HfEngine implements Keying {
     return this.unit.host.tell('et');
   }
 
-  protected stopSending(): Promise<void> {
-    return this.unit.host.tell('er');
+  protected async stopSending(): Promise<void> {
+    // It is repeated rather than waited for.
+    await this.unit.host.ask('er', 'ack', { isDue: false });
   }
 
   /** After a transmission. */
@@ -83,7 +93,8 @@ export class RttyEngine extends BroadcastEngine {
   }
 
   protected async select(): Promise<void> {
-    await this.unit.host.tell('mm', modeCode(this.mode));
+    const isSwapped = this.unit.settings.get('baudotCode') === 7;
+    await this.unit.host.tell('mm', modeCode((this.mode === 'baudot') === isSwapped ? 'ascii' : 'baudot'));
     await this.unit.identify('itself');
   }
 }
@@ -132,8 +143,14 @@ export class CwEngine extends BroadcastEngine {
     return this.unit.settings.get('cwPaddle') === true;
   }
 
-  protected select(): Promise<void> {
-    return this.unit.host.tell('mm', modeCode(this.paddle ? 'cw-paddle' : 'cw'));
+  protected override get characterMs(): number {
+    return (MORSE_DOTS * 1200) / (this.unit.settings.get('wpm') ?? SETTINGS.wpm.minimum);
+  }
+
+  /** The flag for decoding is set here, since in other modes it may not read back. */
+  protected async select(): Promise<void> {
+    await this.unit.host.tell('mm', modeCode(this.paddle ? 'cw-paddle' : 'cw'));
+    await borrowFlag(this.unit, 'cwDecode', this.unit.settings.get('cwDecode') ?? true);
   }
 
   protected override noteUnbidden(onAir: boolean): void {

@@ -1,5 +1,6 @@
 import type { DspcomMode } from '../../description/settings.js';
 import type { Unit } from '../unit.js';
+import { DemodulatorEngine } from './demodulator.js';
 import type { Engine } from './engine.js';
 import { HfLinkEngine } from './hf-link.js';
 import { AudioEngine, CwEngine, FecEngine, RttyEngine } from './hf-text.js';
@@ -30,5 +31,7 @@ export function createEngine(unit: Unit, mode: DspcomMode, nativeKiss: boolean):
     case 'fax':
     case 'voice':
       return new AudioEngine(unit, mode);
+    case 'demodulator':
+      return new DemodulatorEngine(unit);
   }
 }

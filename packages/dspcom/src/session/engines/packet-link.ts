@@ -1,6 +1,8 @@
 import { RigportError } from '@rigport/core';
 import { isPacketCall, MAX_DIGIPEATERS, type Ax25Frame } from '../../protocol/ax25.js';
 import {
+  callList,
+  channelPhase,
   MAX_FRAME_BYTES,
   outstandingFrames,
   parseLinkStatus,
@@ -57,8 +59,8 @@ export class PacketLink implements Linking {
 
   async call(target: string): Promise<void> {
     await this.channels.applyAccess();
-    const { kind } = await this.unit.tnc.command(`C ${route(target).join(' ')}`, LINK_CHANNEL);
-    if (kind !== 'done') throw lineFault('the call');
+    const { kind, body } = await this.unit.tnc.command(`C ${callList(route(target))}`, LINK_CHANNEL);
+    if (kind !== 'done') throw lineFault('the call', body);
   }
 
   async write(data: string, signal: AbortSignal): Promise<void> {
@@ -113,7 +115,10 @@ export class PacketLink implements Linking {
 
   private async acknowledgedFrames(): Promise<number> {
     if (this.inFlight.length === 0) return 0;
-    const outstanding = outstandingFrames((await this.unit.tnc.command('L', LINK_CHANNEL)).body);
+    const { kind, body } = await this.unit.tnc.command('L', LINK_CHANNEL);
+    // That is the answer to data, which a damaged command has become.
+    if (kind === 'done') throw lineFault('"L"');
+    const outstanding = outstandingFrames(body);
     return outstanding === undefined ? 0 : this.inFlight.length - outstanding;
   }
 
@@ -122,8 +127,8 @@ export class PacketLink implements Linking {
     const { unit } = this;
     const reply = await unit.tnc.command('G1', LINK_CHANNEL);
     if (reply.kind === 'done') return;
-    const status = parseLinkStatus(reply.body);
-    if (!status) throw lineFault('a link status');
+    const status = parseLinkStatus(reply.body) ?? (await this.inferStatus(reply.body));
+    if (!status) return;
     if (status.event === 'reset') throw linkReset();
     if (status.event === 'connected') {
       unit.transmitting = true;
@@ -135,11 +140,24 @@ export class PacketLink implements Linking {
     this.ended = { atMs: unit.port.clock.nowMs(), failure: failureOf(status.event, unit.link.linked) };
   }
 
+  /** For a status in other words than the known ones: the channel's state tells what has happened. */
+  private async inferStatus(words: string): Promise<{ event: LinkEvent; call?: string } | undefined> {
+    const { link, policy, tnc } = this.unit;
+    policy.surprise(`the TNC reports ${JSON.stringify(words)}`);
+    const phase = channelPhase((await tnc.command('L', LINK_CHANNEL)).body);
+    if (phase === undefined) throw lineFault('a poll for the status', words);
+    if (phase === 'idle')
+      return link.active ? { event: this.endAsked ? 'disconnected' : 'failed' } : undefined;
+    if (phase === 'linked' && !link.linked) return { event: 'connected' };
+    // It may have been a reset, after which the counts prove nothing.
+    return this.inFlight.length > 0 ? { event: 'reset' } : undefined;
+  }
+
   private async receive(maxFrames: number): Promise<void> {
     for (let count = 0; count < maxFrames; count++) {
       const { kind, body } = await this.unit.tnc.command('G0', LINK_CHANNEL);
       if (kind === 'done') return;
-      if (kind !== 'data') throw lineFault('received data');
+      if (kind !== 'data') throw lineFault('a poll for data', body);
       this.unit.received(body);
     }
   }
@@ -153,7 +171,11 @@ export class PacketLink implements Linking {
 
 const linkReset = () => new RigportError('protocol', 'the link was reset, which may lose data');
 
-const route = (target: string): string[] => target.split(/[ ,]+/).filter((word) => word !== 'VIA');
+const route = (target: string): string[] =>
+  target
+    .replace(/^([^ ,]+)[ ,]+V(IA)?[ ,]+(?=\S)/, '$1 ')
+    .split(/[ ,]+/)
+    .filter((word) => word !== 'VIA');
 
 function failureOf(event: LinkEvent, wasLinked: boolean): RigportError | undefined {
   if (event === 'disconnected') return undefined;

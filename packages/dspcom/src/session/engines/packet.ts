@@ -1,5 +1,6 @@
-import { RigportError, tolerating } from '@rigport/core';
+import { isRigportError, RigportError, tolerating } from '@rigport/core';
 import { encodeFrame, isPacketCall, isUi, requireSendable, type Ax25Frame } from '../../protocol/ax25.js';
+import { plain } from '../../protocol/bytes.js';
 import { parseMonitored } from '../../protocol/monitor.js';
 import {
   commandFrame,
@@ -8,7 +9,7 @@ import {
   waitingChannels,
 } from '../../protocol/packet-host.js';
 import { firmwareCommand, speedCommand, type PacketMode } from '../../protocol/packet-terminal.js';
-import { lineFault, twiceAlike } from '../../port/port.js';
+import { twiceAlike } from '../../port/port.js';
 import type { Unit } from '../unit.js';
 import { BUSY_POLL_MS, type Engine, type Framing } from './engine.js';
 import { LINK_CHANNEL, PacketLink } from './packet-link.js';
@@ -21,7 +22,7 @@ const STALL_MS = 60_000;
 const MAX_FRAMES_PER_POLL = 4;
 const MAX_DRAINED_FRAMES = 256;
 /** No digipeating, time stamps, greeting, poll bit or check of call signs; monitor everything, also while linked. */
-const SET_UP = ['R 0', 'K 0', 'U 0', '@U 0', '@V 0', 'M IUSC'];
+const SET_UP = { R: '0', K: '0', U: '0', '@U': '0', '@V': '0', M: 'IUSC' };
 
 /** Brings the unit to the packet firmware's terminal mode, at that speed. */
 export async function reachPacketTerminal({ navigator, port }: Unit, mode: PacketMode): Promise<void> {
@@ -55,7 +56,7 @@ export class PacketEngine implements Engine, Framing {
   private unsent: string[] = [];
   private lastSentMs = 0;
   /** What the firmware is known to hold, by command. */
-  private readonly held = new Map<string, number | string>();
+  private readonly held = new Map<string, string>();
 
   constructor(
     private readonly unit: Unit,
@@ -76,8 +77,13 @@ export class PacketEngine implements Engine, Framing {
     this.held.clear();
     await reachPacketTerminal(this.unit, this.mode);
     await navigator.reach('packet-host', this.mode);
+    await this.remember('X');
     await this.hold('X', 0);
-    for (const command of SET_UP) await tnc.command(command);
+    await this.remember('Y');
+    for (const [name, value] of Object.entries(SET_UP)) {
+      await this.remember(name);
+      await this.unlessRefused(`the TNC's ${name} is not ${value}`, () => tnc.command(`${name} ${value}`));
+    }
     await this.refresh();
   }
 
@@ -88,13 +94,13 @@ export class PacketEngine implements Engine, Framing {
   }
 
   async refresh(): Promise<void> {
-    const { tnc, settings } = this.unit;
+    const { settings } = this.unit;
     await this.verify();
     for (const { setting, command, step } of PACKET_PARAMETERS) {
       if (settings.get(setting) !== undefined) continue;
-      const value = parseInt(await twiceAlike(async () => (await tnc.command(command)).body));
-      if (Number.isNaN(value)) throw lineFault(`"${command}"`);
-      this.held.set(command, value);
+      const value = parseInt((await this.read(command, `${setting} is unknown`)) ?? '');
+      if (Number.isNaN(value)) continue;
+      this.held.set(command, String(value));
       settings.learn(setting, setting === 'packetFullDuplex' ? value === 1 : value * step);
     }
     // A raw command may have changed what decides whether, and as whom, the TNC transmits.
@@ -149,8 +155,11 @@ export class PacketEngine implements Engine, Framing {
     const frame = requireSendable(bytes);
     requireRoom(this.unsent.length);
     if (unit.transmitting) await this.verify();
-    await this.hold('I', frame.source.call);
-    await this.hold('C', [frame.destination, ...frame.path].map(({ call }) => call).join(' '));
+    await this.hold('I', [frame.source.call]);
+    await this.hold(
+      'C',
+      [frame.destination, ...frame.path].map(({ call }) => call),
+    );
     signal.throwIfAborted();
     unit.transmitting = true;
     await this.hold('X', 1);
@@ -159,36 +168,66 @@ export class PacketEngine implements Engine, Framing {
     await this.applyAccess();
   }
 
+  /** A fault on the line may have left a frame half sent, so only a refusal is harmless. */
+  private async unlessRefused<Result>(
+    consequence: string,
+    exchange: () => Promise<Result>,
+  ): Promise<Result | undefined> {
+    try {
+      return await exchange();
+    } catch (error) {
+      if (!isRigportError(error, 'rejected')) throw error;
+      this.unit.policy.surprise(`${consequence}: ${error.message}`);
+      return undefined;
+    }
+  }
+
+  private read(command: string, consequence: string): Promise<string | undefined> {
+    return this.unlessRefused(consequence, () =>
+      twiceAlike(async () => (await this.unit.tnc.command(command)).body),
+    );
+  }
+
+  /** Notes what rigport is about to change, to be put back as the firmware is left. */
+  private async remember(name: string): Promise<void> {
+    const { foundInFirmware: found, navigator } = this.unit;
+    if (!found.has(name)) {
+      const body = plain((await this.read(name, `the TNC's ${name} is unknown`)) ?? '');
+      found.set(name, (name === 'M' ? /^[ -~]+$/ : /^\d+/).exec(body)?.[0]);
+    }
+    // In reverse, so that PTT is the last to be enabled.
+    navigator.farewell = [...found].flatMap(([one, value]) => (value ? `${one} ${value}` : [])).reverse();
+  }
+
   private async applyAccess(): Promise<void> {
     const { link, settings } = this.unit;
     const mycall = settings.get('mycall') ?? '';
     const mayLink = isPacketCall(mycall) && (link.state.listening || link.active);
-    if (isPacketCall(mycall)) await this.hold('I', mycall);
+    if (isPacketCall(mycall)) await this.hold('I', [mycall]);
     await this.hold('Y', Number(mayLink));
     await this.hold('X', Number(mayLink || this.unsent.length > 0));
   }
 
-  private async hold(command: string, value: number | string): Promise<void> {
-    if (this.held.get(command) === value) return;
+  private async hold(command: string, value: number | readonly string[]): Promise<void> {
+    if (this.held.get(command) === String(value)) return;
     this.held.delete(command);
     if (typeof value === 'number') await this.unit.tnc.set(command, value);
     else await this.unit.tnc.setCalls(command, value);
-    this.held.set(command, value);
+    this.held.set(command, String(value));
   }
 
   private async monitor(maxFrames: number): Promise<void> {
-    const { tnc, port } = this.unit;
+    const { tnc, policy } = this.unit;
     for (let count = 0; count < maxFrames; count++) {
       const header = await tnc.command('G');
       if (header.kind === 'done') return;
       if (header.kind === 'status') continue;
       const data = header.kind === 'header-with-data' ? await tnc.command('G') : undefined;
-      if (header.kind !== 'header' && data?.kind !== 'monitored') throw lineFault('a monitored frame');
-      const frame = parseMonitored(header.body, data?.body ?? '');
+      const isWhole = header.kind === 'header' || data?.kind === 'monitored';
+      const frame = isWhole && parseMonitored(header.body, data?.body ?? '');
       if (frame) this.heard(frame);
       else
-        port.log(
-          'warn',
+        policy.surprise(
           `dropped a received frame that cannot be rebuilt from ${JSON.stringify(header.body)}`,
         );
     }

@@ -1,6 +1,6 @@
-import { sleep, type Alphabet } from '@rigport/core';
+import { RigportError, sleep, type Alphabet } from '@rigport/core';
 import type { UnitMode } from '../../description/modes.js';
-import { firstNumber, terminalAlphabet } from '../../protocol/hf-terminal.js';
+import { firstNumber, hasNumber, terminalAlphabet } from '../../protocol/hf-terminal.js';
 import { requireSettingsKept } from '../stock.js';
 import { lineFault } from '../../port/port.js';
 import type { Unit } from '../unit.js';
@@ -11,6 +11,7 @@ const SENDING_POLL_MS = 150;
 const IDLE_POLL_MS = 5000;
 /** The closing carrier, by which receivers mute. */
 const POSTAMBLE_MS = 1100;
+const MAX_CENTER_HZ = 2300;
 /** A unit that starts in one of these shows the same prompt as before. */
 const RTTY_MENU_MODES: readonly UnitMode[] = ['baudot', 'ascii', 'demodulator', 'psk31'];
 
@@ -73,7 +74,8 @@ export class PskEngine implements Engine, Keying {
     const { unit } = this;
     if (this.receiving && unit.port.clock.nowMs() - this.lastHeardMs < IDLE_POLL_MS) return;
     const unsentBytes = await this.unsentBytes();
-    if (unsentBytes > this.bufferedBytes) throw lineFault('text');
+    if (unsentBytes > this.bufferedBytes)
+      throw new RigportError('protocol', 'the DSPCOM holds more text than it was given');
     unit.sender.confirm(this.bufferedBytes - unsentBytes);
     this.bufferedBytes = unsentBytes;
     this.lastHeardMs = unit.port.clock.nowMs();
@@ -113,15 +115,32 @@ export class PskEngine implements Engine, Keying {
   private async select(): Promise<void> {
     await this.unit.terminal.sayIn('R', 'PSK31');
     await this.unit.terminal.say(this.mode === 'qpsk31' ? 'QPSK' : 'BPSK');
+    await this.applyTone();
     this.lastHeardMs = this.unit.port.clock.nowMs();
   }
 
-  private async unsentBytes(): Promise<number> {
-    const { terminal, navigator } = this.unit;
-    const count = firstNumber(await terminal.say('BUFFER').catch(() => ''));
-    if (count !== undefined && (terminal.menu ?? 'R') === 'R') return count;
-    if (count !== undefined) throw navigator.noteRestart();
-    await navigator.resynchronise();
-    throw lineFault('"BUFFER"');
+  /** Only a chosen tone is known: asked for it, the unit may tell RTTY's. */
+  private async applyTone(): Promise<void> {
+    const {
+      chosenTones: { markHz },
+      settings,
+      terminal,
+    } = this.unit;
+    if (markHz !== undefined && markHz > MAX_CENTER_HZ)
+      throw new RigportError('invalid-argument', `markHz is at most ${MAX_CENTER_HZ} Hz in PSK31`);
+    if (markHz !== undefined) await terminal.set(['CENTER'], String(markHz), 'R');
+    settings.learn('markHz', markHz);
+    settings.learn('spaceHz', undefined);
+  }
+
+  private unsentBytes(): Promise<number> {
+    const { terminal, navigator, policy } = this.unit;
+    return policy.essential('BUFFER', async () => {
+      const answer = await terminal.say('BUFFER', hasNumber);
+      const count = firstNumber(answer);
+      if (count !== undefined && (terminal.menu ?? 'R') === 'R') return count;
+      if (count !== undefined) throw navigator.noteRestart();
+      return navigator.recoverFrom(lineFault('BUFFER', answer));
+    });
   }
 }
