@@ -13,7 +13,7 @@ export const hal: Plugin<Hal> = {
   open: (transport, context) => Hal.open(transport, context),
   async loadSimulator() {
     const { HalSimulator } = await import('./simulator/index.js');
-    return (context) => new HalSimulator(context);
+    return (context, options) => new HalSimulator(context, options);
   },
   commands: {
     flash: {

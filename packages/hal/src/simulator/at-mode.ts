@@ -34,7 +34,8 @@ export class AtMode {
   }
 
   print(text: string): void {
-    this.context.port.send(Buffer.from(`${text}\r\n`));
+    const line = `${text}\r\n`;
+    this.context.port.send(Buffer.from(this.context.mischief?.spell(line) ?? line));
   }
 
   private execute(command: string): void {

@@ -12,7 +12,8 @@ export interface HalSignal extends Signal {
 
 const FEC_LEAD_IN_MS = 2000;
 const CW_ID_CHARACTER_MS = 600;
-const NOT_BAUDOT = /[^\n\r !#$&-)+-:<-?A-Za-z]/;
+const NOT_ITA2 = /[^\n\r !#$&-)+-:<-?A-Za-z]/;
+const NOT_US_BAUDOT = /[^\n\r !"#$&-),-<>?A-Za-z]/;
 const BAUDOT_CONTROLS = [0x00, 0x05, 0x07];
 
 /** All that is sent outside a link: RTTY, FEC, test signals and the CW ID. */
@@ -77,7 +78,8 @@ export class Broadcaster {
   endFec(): void {
     if (this.keyedBy !== 'fec') return;
     this.ending = true;
-    if (!this.onAir) this.sendNext();
+    if (this.unit.options.cutsFecShort) this.rest();
+    else if (!this.onAir) this.sendNext();
   }
 
   unkey(): void {
@@ -106,7 +108,9 @@ export class Broadcaster {
     if (bytes.length === 0) return this.rest();
     const mode = unit.isRtty ? unit.code : `${unit.code}-fec`;
     const text = String.fromCharCode(...bytes.filter((byte) => !BAUDOT_CONTROLS.includes(byte)));
-    if ((mode === 'baudot' || mode === 'amtor-fec') && NOT_BAUDOT.test(text)) {
+    const known = bytes.filter((byte) => mode !== 'amtor-fec' || unit.amtorHas(byte));
+    const isStrange = mode === 'baudot' && (unit.isOn(0xc0) ? NOT_ITA2 : NOT_US_BAUDOT).test(text);
+    if (isStrange || known.length < bytes.length) {
       unit.context.violation(`${mode} has no ${JSON.stringify(text)}`);
     }
     if (unit.options.echoesEarly) unit.pass(ECHOED, bytes);
@@ -115,7 +119,7 @@ export class Broadcaster {
       const signal: HalSignal = {
         sender: unit,
         mode,
-        bytes,
+        bytes: known,
         durationMs,
         baud,
         from: unit.call(0x13),

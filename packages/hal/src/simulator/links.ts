@@ -123,6 +123,7 @@ export class Links implements ArqModem {
     const block = this.prepared.length > 0 ? this.prepared : this.prepare(maxBytes);
     this.prepared = this.unit.options.echoesOneBlock ? new Uint8Array() : this.prepare(maxBytes);
     this.lastBlock.sent = block.length;
+    if (this.unit.options.idlesEarly && !this.hasData()) this.sayTraffic(IDLE);
     if (this.ending) this.disconnect();
     return block;
   }
@@ -136,6 +137,7 @@ export class Links implements ArqModem {
     const obeysText = mode === 'amtor' || (mode === 'pactor' && unit.isOn(0xcc));
     const block = obeysText ? this.takeUpToOver(maxBytes) : this.input.takeText(maxBytes);
     unit.pass(ECHOED, block);
+    if (mode === 'amtor') return block.filter((byte) => unit.amtorHas(byte));
     if (mode === 'pactor' && this.overInText) return block.subarray(0, -2);
     // What fits into a control block travels in one, and those of six characters have no room for a null.
     const losesNulls = mode === 'clover' && block.length <= CONTROL_BLOCK_BYTES && !unit.isOn(0x4e);
@@ -156,6 +158,8 @@ export class Links implements ArqModem {
 
   private connected({ mode, remoteCall, incoming }: ArqEvents['connected'][0]): void {
     const { unit } = this;
+    if (this.cqTimer && unit.options.echoesCqLate) unit.say(0x14);
+    unit.linkBegan();
     this.endTimers();
     this.mode = mode;
     this.station.caption = { from: this.ownCall };

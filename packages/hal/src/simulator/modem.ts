@@ -25,6 +25,7 @@ export class HalSimulator implements Simulator {
   private deafUntilMs = -Infinity;
   private menuChosen = false;
   private lastByte?: number;
+  private resets = 0;
 
   constructor(
     private readonly context: SimulatorContext,
@@ -36,13 +37,14 @@ export class HalSimulator implements Simulator {
       eeprom: this.eeprom,
       versions: this.versions,
       isRunning: () => this.state === 'running',
-      reset: () => this.powerCycle(),
+      reset: () => this.reset(),
       startLoader: () => this.startLoader(),
       enterAtMode: () => {
         this.atMode.print('NOW USING AT COMMAND SET');
         this.switchCommandSet(1);
       },
     });
+    if (options.firmware) this.versions.s28 = [...options.firmware];
     if (options.damagedFirmware) this.versions.s28 = [];
     this.eeprom[AT_FLAG_ADDRESS] = Number(options.atMode ?? false);
     context.port.setBaudRate(9600);
@@ -84,20 +86,22 @@ export class HalSimulator implements Simulator {
   }
 
   observe(): Observation {
-    return { transmitting: this.program.transmitting, settings: this.program.settings };
+    return { transmitting: this.program.transmitting, settings: this.program.settings, resets: this.resets };
   }
 
   powerCycle(): void {
     const { port } = this.context;
+    const { mischief, options } = this.inner;
     this.leaveProgram('booting');
     this.menuChosen = false;
     port.setBaudRate(9600);
     port.send(Buffer.from('@'));
-    this.bootTimer = this.inner.afterAir(SELF_TEST_MS, () => {
+    this.bootTimer = this.inner.afterAir(mischief.resetMs(options.selfTestMs ?? SELF_TEST_MS), () => {
       if (this.menuChosen) this.state = 'boot-menu';
       else this.start();
-      if (!this.inner.options.startsAtOnce)
+      if (!options.startsAtOnce)
         this.deafUntilMs = this.context.clock.nowMs() + START_UP_MS / this.context.air.speedFactor;
+      if (mischief.has('unasked')) port.send(Buffer.from(mischief.spell('HAL Communications\r\n')));
       if (this.state === 'running' || this.state === 'failed') this.inner.say(0x09);
     });
   }
@@ -109,6 +113,11 @@ export class HalSimulator implements Simulator {
   private readonly hear = (signal: Signal) => {
     if (!this.program.broadcaster.keyedBy) this.program.receiver.hear(signal);
   };
+
+  private reset(): void {
+    this.resets++;
+    this.powerCycle();
+  }
 
   private start(): void {
     this.state = this.faultBits ? 'failed' : this.eeprom[AT_FLAG_ADDRESS] === 1 ? 'at-mode' : 'running';
@@ -132,7 +141,7 @@ export class HalSimulator implements Simulator {
     this.leaveProgram('loader');
     this.loader = new Loader(this.inner, {
       store: (area, version) => (this.versions[area] = version ?? []),
-      reset: () => this.powerCycle(),
+      reset: () => this.reset(),
     });
   }
 
@@ -140,7 +149,7 @@ export class HalSimulator implements Simulator {
     const code = this.lastByte === 0x80 ? byte : undefined;
     this.lastByte = code === undefined ? byte : undefined;
     if (code === 0x02) this.inner.say(0x02, this.faultBits);
-    if (code === 0x09) this.powerCycle();
+    if (code === 0x09) this.reset();
     if (code !== 0x0f) return;
     this.inner.say(0x0f);
     this.startLoader();

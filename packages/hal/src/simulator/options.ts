@@ -48,6 +48,28 @@ export interface HalSimulatorOptions extends Partial<typeof READINGS> {
   readonly commercial?: boolean;
   /** The codes of further commands that its firmware does not have. */
   readonly lacks?: readonly number[];
+  /** The version of its S28 file, by default 5.1. */
+  readonly firmware?: readonly [major: number, minor: number];
+  /** From the `@` of a reset to the end of the self-test. */
+  readonly selfTestMs?: number;
+  /** $8014 is echoed only when someone answers the CQ. */
+  readonly echoesCqLate?: boolean;
+  /** A new link selects the stream of received data without saying so. */
+  readonly linksSelectReceived?: boolean;
+  /** The echo leaves these bytes out. */
+  readonly neverEchoes?: readonly number[];
+  /** The TX light is missing from $807D. */
+  readonly hidesTxLight?: boolean;
+  /** As with a cable that lacks the wire. */
+  readonly ignoresDtr?: boolean;
+  /** Selecting the present FSK code again brings its own tones back. */
+  readonly reselectingResetsTones?: boolean;
+  /** A link is reported idle as its last block starts, not when that has been acknowledged. */
+  readonly idlesEarly?: boolean;
+  /** $8007 ends FEC at once, with whatever is on the air. */
+  readonly cutsFecShort?: boolean;
+  /** With lower case on, AMTOR still sends only the punctuation of Appendix D. */
+  readonly plainAmtorPunctuation?: boolean;
   readonly atMode?: boolean;
   /** The unit starts with a damaged S28 file. */
   readonly damagedFirmware?: boolean;

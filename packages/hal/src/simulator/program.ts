@@ -3,6 +3,7 @@ import { Broadcaster } from './broadcaster.js';
 import {
   CLOVER_ONLY,
   FSK_ONLY,
+  INDISPENSABLE,
   isValid,
   NOT_ON_DXP38,
   OPTIONS,
@@ -95,8 +96,10 @@ export class Program {
 
   /** Firmware can't know how many arguments a command has that it lacks. */
   private refusesUnread(code: number): boolean {
+    const fate = INDISPENSABLE.includes(code) ? 'obeyed' : this.unit.mischief.fateOf(hex([code]));
+    if (fate === 'unanswered') return true;
     const early = this.unit.options.readsRefusedArguments ? undefined : this.objection(code);
-    const error = this.lacks(code) ? UNKNOWN : early;
+    const error = fate === 'refused' || this.lacks(code) ? UNKNOWN : early;
     if (error) this.refuse(code, [], error);
     return error !== undefined;
   }
@@ -123,13 +126,15 @@ export class Program {
     if (!reply && !effect) return this.refuse(code, words, UNKNOWN);
     const error = isValid(code, words) ? this.objection(code) : BAD_VALUE;
     if (error) return this.refuse(code, words, error);
-    const { announcesResetOnce, echoesStreamSwitches } = unit.options;
+    const { announcesResetOnce, echoesStreamSwitches, echoesCqLate } = unit.options;
     const unechoed = [
       0x6f,
+      ...(echoesCqLate ? [0x14] : []),
       ...(announcesResetOnce ? [0x09] : []),
       ...(echoesStreamSwitches ? [] : [0x33, 0x34]),
     ];
-    if (!unechoed.includes(code)) unit.say(code, ...(reply ?? []));
+    unit.volunteer(!this.transmitting);
+    if (!unechoed.includes(code)) unit.reply(code, ...(reply ?? []));
     effect?.();
   }
 
@@ -161,14 +166,14 @@ export class Program {
       0x79: () => [0, 0],
       0x7b: () => [productId >> 8, productId & 0xff],
       0x7c: () => [this.input.fillLevel >> 8, this.input.fillLevel & 0xff],
-      0x7d: () => [this.lights()],
+      0x7d: () => [this.lights() & (unit.options.hidesTxLight ? ~0x02 : 0xff)],
       0x7e: () => [receiver.offset()],
       0x97: () => [count, ...board.eeprom.subarray(address, address + count)],
       0xa0: () => [0x00, 0x02],
       0xa1: () => [0x20, 0x00],
       0xa2: () => (shortReports ? [0x20, 0x00] : [0x20, 0x00, 0x00]),
       0xa3: () => [0],
-      0xa4: () => [...Buffer.from('SIMULATED'), 0],
+      0xa4: () => [...Buffer.from(unit.mischief.spell('SIMULATED')), 0],
     };
     return replies[code]?.();
   }
@@ -219,7 +224,7 @@ export class Program {
     const switchesEngine = (code === 'clover') !== (unit.code === 'clover');
     if (switchesEngine && !unit.options.keepsParameters) unit.restoreDefaults();
     if (code !== unit.code) this.broadcaster.fallSilent();
-    if (code !== unit.code && !unit.options.keepsTones)
+    if (code === unit.code ? unit.options.reselectingResetsTones : !unit.options.keepsTones)
       for (const set of [0xeb, 0xec]) unit.parameters.delete(set);
     unit.code = code;
     if (!this.transmitting) unit.sayStandby();

@@ -1,10 +1,12 @@
 import type { Timer } from '@rigport/core';
-import type { SimulatorContext } from '@rigport/core/simulation';
+import { Mischief, type SimulatorContext } from '@rigport/core/simulation';
 import { OPTIONS, stringOf, SWITCHES_ON } from './grammar.js';
 import type { Options } from './options.js';
 
 export type Code = 'baudot' | 'ascii' | 'amtor' | 'pactor' | 'clover';
 export const [RECEIVED, ECHOED, SECONDARY] = [0x30, 0x31, 0x32];
+const [ENQ, BELL] = [0x05, 0x07];
+const AMTOR_CHARACTERS = /[\0\n\r !#$&-)+-:<-?A-Za-z]/;
 const RTTY_BAUDS = [45, 50, 57, 75, 100, 110];
 
 /** What all parts of the simulated modem share: its parameters, and the way to the host. */
@@ -22,6 +24,10 @@ export class Unit {
     readonly options: Options,
   ) {
     this.restoreDefaults();
+  }
+
+  get mischief(): Mischief {
+    return this.context.mischief ?? Mischief.NONE;
   }
 
   get isRtty(): boolean {
@@ -64,6 +70,33 @@ export class Unit {
     this.context.port.send(words.flatMap((word) => [0x80, word]));
   }
 
+  /** A reply, which a mischievous unit may pad with a null. */
+  reply(...words: number[]): void {
+    this.say(...words, ...(this.mischief.has('padding') ? [0] : []));
+  }
+
+  /** What a unit might say unasked, and truthfully: its stream and state again, or something that the manual lacks. */
+  volunteer(isIdle: boolean): void {
+    const { mischief, stream, fskState } = this;
+    const reports = [
+      [stream, 0x71, Number(!isIdle)],
+      [0x2f],
+      ...(fskState === undefined ? [] : [[0x7a, fskState]]),
+      ...(isIdle ? [[0x23, 0, 0x24, 0, 0x25, 0]] : []),
+    ];
+    for (const words of reports) if (mischief.volunteers()) this.say(...words);
+  }
+
+  linkBegan(): void {
+    if (this.options.linksSelectReceived ?? this.mischief.has('echo')) this.stream = RECEIVED;
+  }
+
+  /** Whether AMTOR has the character, with the present settings. */
+  amtorHas(byte: number): boolean {
+    const extended = this.isOn(0xc4) && !this.options.plainAmtorPunctuation;
+    return (extended ? /[\0\n\r -~]/ : AMTOR_CHARACTERS).test(String.fromCharCode(byte)) || [ENQ, BELL].includes(byte);
+  }
+
   sayString(code: number, text: string): void {
     this.say(code, ...Buffer.from(text), 0);
   }
@@ -88,9 +121,9 @@ export class Unit {
     if (bytes.length === 0 || (stream === ECHOED && !this.isOn(0x49))) return;
     if (stream !== this.stream) this.say(stream);
     this.stream = stream;
-    this.context.port.send(
-      [...bytes].flatMap((byte) => (byte === 0x80 || byte === 0x81 ? [0x81, byte] : [byte])),
-    );
+    const echo = (byte: number) => (this.options.neverEchoes?.includes(byte) ? [] : this.mischief.echo(byte));
+    const passed = stream === ECHOED ? [...bytes].flatMap(echo) : [...bytes];
+    this.context.port.send(passed.flatMap((byte) => (byte === 0x80 || byte === 0x81 ? [0x81, byte] : [byte])));
   }
 
   /** A time on the air, which the speed factor shortens. */
