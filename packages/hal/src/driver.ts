@@ -6,6 +6,7 @@ import {
   type Device,
   type Link,
   type OpenContext,
+  type Probe,
   type Ptt,
   type RxData,
   type SecondaryPort,
@@ -66,6 +67,10 @@ export class Hal implements Device {
 
   stopTransmitting(): Promise<void> {
     return this.transmitter.stopAll();
+  }
+
+  async loadProbes(): Promise<Readonly<Record<string, Probe>>> {
+    return (await import('./capabilities/probes.js')).probes(this, this.session);
   }
 
   close(): Promise<void> {

@@ -3,14 +3,16 @@ import {
   codeOf,
   Decoder,
   encodeCommand,
-  refusal,
+  replyWords,
   type Message,
   type MessageName,
   type Words,
 } from './protocol/codec.js';
-import type { CommandName } from './description/opcodes.js';
+import { COMMANDS, type CommandName } from './description/opcodes.js';
 
-export const REPLY_MS = 2000;
+/** The manual gives no times. An answer is late after the first of these, and missing after the second. */
+export const REPLY_MS = 1000;
+export const LATE_REPLY_MS = 4000;
 /** The longest wait for a command that is behind text, where no DTR can clear the way. */
 export const MAX_PATIENCE_MS = 60_000;
 /** The modem wants DTR low for more than 250 ms (§2.1). */
@@ -24,6 +26,22 @@ const STREAM_SWITCHES: Partial<Record<MessageName, Stream>> = {
   echoFollows: 'echoed',
   secondaryFollows: 'secondary',
 };
+
+const LINK_REPORTS: readonly MessageName[] = ['cloverLinked', 'linked476', 'linked625', 'pactorLinked'];
+/** A null may pad a reply, and nothing waits for the stream switches. */
+const LOOSE_ECHOES: readonly MessageName[] = ['loadLod', 'dataToModem', 'dataToSecondary'];
+
+/** Ends the waits on the port. It is no timeout, so that nothing takes it for a reason to try again. */
+export class Interruption extends RigportError {
+  constructor(readonly reason: RigportError) {
+    super('cancelled', reason.message);
+  }
+}
+
+/** A command on its way. Two of one code share it, since nothing tells their answers apart. */
+export interface Request {
+  answer?: Message;
+}
 
 type PortEvents = Record<Stream, [bytes: Uint8Array]> & {
   message: [message: Message];
@@ -40,11 +58,20 @@ export class Port extends BasePort<PortEvents> {
   cloverTextAtMs = -Infinity;
   /** The last that came was an `@`. */
   mayBeBooting = false;
+  /** When an `@` last came, if no reset has been announced since. */
+  bootSignAtMs = -Infinity;
+  announcedResets = 0;
+  /** Each shows that the modem ran a command that it was not sent. */
+  unaskedEchoes = 0;
+  /** The line can turn any of them into text. */
+  readonly wordsSent = new Set<number>();
+  expectsEcho: (byte: number) => boolean = () => false;
 
+  private readonly requests = new Map<number, Request>();
   private readonly messages = this.newReplies<Message>();
   private readonly texts = this.newReplies<string>();
   private decoder = new Decoder();
-  private stream: Stream = 'received';
+  private stream?: Stream = 'received';
   private transcript?: string;
 
   /** @param baudRate is what the transport was opened at, if that is known */
@@ -57,29 +84,35 @@ export class Port extends BasePort<PortEvents> {
   }
 
   expect(what: string, timeoutMs: number, matches: (message: Message) => boolean): Promise<Message> {
-    return this.messages.expect(what, timeoutMs, matches);
+    return this.messages.expect(what, this.patienceMs(timeoutMs), matches);
+  }
+
+  /** Sends a command, and waits so long for its echo or refusal. Either may still come after that. */
+  async send(name: CommandName, words: Words, waitMs: number): Promise<Request> {
+    const code = codeOf(name, words);
+    const request = this.requests.get(code) ?? {};
+    this.requests.set(code, request);
+    for (const word of [code, ...words]) this.wordsSent.add(word);
+    const answered = waitMs > 0 && this.until(() => request.answer !== undefined, waitMs);
+    await Promise.all([answered, this.write(encodeCommand(name, words))]);
+    return request;
   }
 
   /** Resolves with the words of the reply. Reports may come first. */
-  async ask(name: CommandName, words: Words = [], timeoutMs = REPLY_MS): Promise<Words> {
-    const code = codeOf(name, words);
-    const reply = this.expect(
-      `answer from the modem to ${name}`,
-      timeoutMs,
-      (message) => message.code === code || (message.name === 'error' && message.words[0] === code),
-    );
-    await this.write(encodeCommand(name, words));
-    const message = await reply;
-    if (message.name === 'error') throw refusal(name, message.words);
-    return message.words;
+  async ask(name: CommandName, words: Words = [], waitMs = this.patienceMs(LATE_REPLY_MS)): Promise<Words> {
+    const { answer } = await this.send(name, words, waitMs);
+    if (answer) return replyWords(name, answer);
+    throw new RigportError('timeout', `no answer from the modem to ${name} within ${Math.round(waitMs)} ms`);
   }
 
   /** For AT mode: resolves with what the modem has printed once that matches. */
-  async askText(request: Uint8Array | string, end: RegExp, timeoutMs = REPLY_MS): Promise<string> {
+  async askText(request: Uint8Array | string, end: RegExp, timeoutMs = LATE_REPLY_MS): Promise<string> {
     this.transcript = '';
     try {
-      const reply = this.texts.expect('answer from the modem in AT mode', timeoutMs, (text) =>
-        end.test(text),
+      const reply = this.texts.expect(
+        'answer from the modem in AT mode',
+        this.patienceMs(timeoutMs),
+        (text) => end.test(text),
       );
       await this.write(request);
       return await reply;
@@ -105,6 +138,10 @@ export class Port extends BasePort<PortEvents> {
     return (await hasLines.catch(tolerating('unsupported'))) ?? false;
   }
 
+  async carrierDetect(): Promise<boolean> {
+    return (await this.transport.readStatusLines()).dcd;
+  }
+
   async setBaudRate(baudRate: number): Promise<void> {
     if (baudRate !== this.baudRate) await this.transport.setBaudRate(baudRate);
     this.baudRate = baudRate;
@@ -115,8 +152,8 @@ export class Port extends BasePort<PortEvents> {
     this.decoder = new Decoder();
   }
 
-  interrupt(error: RigportError): void {
-    this.messages.interrupt(error);
+  interrupt(reason: RigportError): void {
+    this.interruptListeners(new Interruption(reason));
   }
 
   protected receive(bytes: Uint8Array): void {
@@ -137,8 +174,10 @@ export class Port extends BasePort<PortEvents> {
   private takeData(bytes: number[]): void {
     const data = this.mayBeBooting ? [BOOT_SIGN, ...bytes] : bytes;
     this.mayBeBooting = bytes.at(-1) === BOOT_SIGN;
+    if (bytes.includes(BOOT_SIGN)) this.bootSignAtMs = this.clock.nowMs();
     if (this.mayBeBooting) data.pop();
-    if (data.length === 0) return;
+    if (data[0] === undefined) return;
+    this.stream ??= this.expectsEcho(data[0]) ? 'echoed' : 'received';
     this.lastDataAtMs = this.clock.nowMs();
     this.emit(this.stream, Uint8Array.from(data));
   }
@@ -147,17 +186,32 @@ export class Port extends BasePort<PortEvents> {
     if (message.name === 'hardwareReset') return this.takeReset(message);
     this.takeData([]);
     this.stream = STREAM_SWITCHES[message.name] ?? this.stream;
+    // A new link may or may not select received data without a word. Its first data tells.
+    if (this.stream === 'echoed' && LINK_REPORTS.includes(message.name)) this.stream = undefined;
     this.emit('message', message);
+    const code = message.name === 'error' ? (message.words[0] ?? 0) : message.code;
+    const request = this.requests.get(code);
+    this.requests.delete(code);
+    if (request) request.answer = message;
+    if (!this.messages.offer(message) && !request) this.takeUnasked(message);
+  }
+
+  private takeUnasked({ name, words }: Message): void {
+    if (name in COMMANDS && words.length === 0 && !LOOSE_ECHOES.includes(name)) this.unaskedEchoes++;
     // A doubled prefix reads as the switch to CLOVER.
-    if (this.messages.offer(message) || message.name !== 'selectClover') return;
-    this.emit('upset', new RigportError('protocol', 'the modem switched to CLOVER unasked; check the cable'));
+    if (name === 'selectClover')
+      this.emit('upset', new RigportError('protocol', 'the modem switched to CLOVER unasked'));
   }
 
   private takeReset(message: Message): void {
     this.mayBeBooting = false;
+    this.bootSignAtMs = -Infinity;
+    this.announcedResets++;
     this.stream = 'received';
+    this.requests.clear();
+    this.wordsSent.clear();
     if (this.messages.offer(message)) return;
-    const error = new RigportError('protocol', 'the modem has restarted by itself; check its power supply');
+    const error = new RigportError('protocol', 'the modem has restarted by itself');
     this.interrupt(error);
     this.emit('upset', error);
   }

@@ -25,7 +25,7 @@ function atHandlers(session: Session, transmitter: Transmitter, link: ArqLink) {
   const store = (command: string) =>
     inAtMode(async () => {
       await port.write(command);
-      await port.pause(AT_STORE_MS);
+      await port.pause(port.patienceMs(AT_STORE_MS));
       return show();
     });
 
@@ -35,17 +35,17 @@ function atHandlers(session: Session, transmitter: Transmitter, link: ArqLink) {
         transmitter.requireIdle('AT mode');
         await session.changeBaudRate(RESET_BAUD_RATE);
         session.state = 'at-mode';
-        await port.askText(encodeCommand('atMode', [1]), /AT COMMAND SET/);
+        await port.askText(encodeCommand('atMode', [1]), /AT +COMMAND +SET/i);
         status.report({ identity: AT_IDENTITY });
         // It restarts, and nothing tells when that is over.
-        await port.pause(BOOT_MS);
+        await port.pause(port.patienceMs(BOOT_MS));
       };
       await session.run(enter, { once: true });
       await link.listen(false);
     },
     'leave-at-mode': () =>
       inAtMode(async () => {
-        await port.askText('AT$Z\r', /8000 COMMAND SET/);
+        await port.askText('AT$Z\r', /8000 +COMMAND +SET/i);
         await port
           .expect('restart', BOOT_MS, ({ name }) => name === 'hardwareReset')
           .catch(tolerating('timeout'));
@@ -61,8 +61,17 @@ export function actionHandlers(session: Session, transmitter: Transmitter, link:
   const plain = (name: CommandName) => () => session.send(name).then(ignore);
   const signal = (name: CommandName) => {
     transmitter.requireIdle('a test signal or CW ID');
-    return transmitter.start('signal', name);
+    return transmitter.start(name === 'cwId' ? 'cw-id' : 'signal', name);
   };
+  /** At any other time the modem echoes the command and does nothing (§3.1). */
+  const asStation = (role: 'sending' | 'receiving', what: string, name: CommandName) => () =>
+    session.run(async () => {
+      const changeover = transmitter.traffic?.changeover;
+      if (changeover?.sending !== (role === 'sending'))
+        throw new RigportError('rejected', `only the ${role} station of an AMTOR or P-MODE link can ${what}`);
+      if (name !== 'forceEnd') changeover.expectTurn();
+      await session.command(name);
+    });
 
   return {
     async 'test-signal'(kind) {
@@ -76,16 +85,9 @@ export function actionHandlers(session: Session, transmitter: Transmitter, link:
     },
     'call-cq': () => link.cq('callCq'),
     'answer-cq': () => link.cq('answerCq'),
-    'force-end': () =>
-      session.run(async () => {
-        // At any other time the modem echoes it and does nothing (§3.1).
-        if (!transmitter.traffic?.receiving)
-          throw new RigportError(
-            'rejected',
-            'only the receiving station of an AMTOR or P-MODE link can force its end',
-          );
-        await session.command('forceEnd');
-      }),
+    changeover: asStation('sending', 'give the turn away', 'over'),
+    'break-in': asStation('receiving', 'break in', 'breakIn'),
+    'force-end': asStation('receiving', 'force its end', 'forceEnd'),
     'letters-shift': plain('lettersShift'),
     'figures-shift': plain('figuresShift'),
     'check-clock': plain('checkClock'),

@@ -11,6 +11,7 @@ import type { Transmitter } from './tx-data/transmitter.js';
 const FIXED_WHILE_SENDING: readonly SettingName[] = [
   'dataMode',
   'ita2',
+  'binaryFec',
   'amtorLowerCase',
   'fiveCharacterBlocks',
   'bias',
@@ -20,7 +21,8 @@ const FIXED_WHILE_SENDING: readonly SettingName[] = [
 
 export function settingStore(session: Session, transmitter: Transmitter, link: ArqLink) {
   const write = async (name: SettingName, value: Value) => {
-    if (value === session.settings.wanted[name]) return;
+    if (value === session.settings.wanted[name] && value === session.settings.shown(name)) return;
+    if (name === 'extraWaitMs') session.port.extraWaitMs = Number(value);
     if (isCommand(name)) session.repertoire.require(name);
     if (FIXED_WHILE_SENDING.includes(name)) transmitter.requireIdle(`changing ${name}`);
     if (name === 'dataMode') await link.selectMode(value as HalMode);
@@ -32,8 +34,13 @@ export function settingStore(session: Session, transmitter: Transmitter, link: A
   const store = new SettingStore(
     () => session.description,
     writers as SettingWriters<HalSettings>,
-    readers(session),
+    readers(session, transmitter),
   );
-  session.settings.on('withdrawn', (name) => store.learn(name, session.settings.wanted[name]));
+  session.settings.on('applied', () => {
+    for (const name of SETTING_NAMES) {
+      const value = session.settings.shown(name);
+      if (session.description.settings?.[name] && value !== store.get(name)) store.learn(name, value);
+    }
+  });
   return store;
 }

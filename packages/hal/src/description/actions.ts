@@ -43,6 +43,8 @@ export const ACTIONS = {
   'cw-id': { help: 'Send DE and mycall in Morse', effects: ['transmits'] },
   'call-cq': { help: 'Call CQ in CLOVER, and link with whoever answers', effects: ['transmits'] },
   'answer-cq': { help: 'Link with the station last heard calling CQ in CLOVER', effects: ['transmits'] },
+  changeover: { help: 'As the sending station of an AMTOR or P-MODE link, give the turn away' },
+  'break-in': { help: 'As the receiving station of an AMTOR or P-MODE link, take the turn' },
   'force-end': { help: 'As the receiving station, end an AMTOR or P-MODE link now', effects: ['stops'] },
   'letters-shift': { help: 'Read what follows as letters' },
   'figures-shift': { help: 'Read what follows as figures' },

@@ -1,8 +1,9 @@
 import type { Description } from '@rigport/core';
 import { ACTIONS } from './actions.js';
 import { PORT_RATES, RESET_BAUD_RATE } from './opcodes.js';
+import { QUESTIONS } from './questions.js';
 import { COMMON_READINGS, READINGS } from './readings.js';
-import { COMMON_SETTINGS, DSP4100_SETTINGS, DXP38_SETTINGS, SETTINGS } from './settings.js';
+import { COMMON_SETTINGS, DSP4100_SETTINGS, DXP38_SETTINGS, EARLY_SETTINGS, SETTINGS } from './settings.js';
 
 /** All that either model has. */
 export const description: Description = {
@@ -17,12 +18,19 @@ export const description: Description = {
   settings: SETTINGS,
   readings: READINGS,
   actions: ACTIONS,
+  questions: QUESTIONS,
 };
 
 export const DSP4100: Description = {
   ...description,
   name: 'DSP4100',
   settings: { ...COMMON_SETTINGS, ...DSP4100_SETTINGS },
+};
+
+/** With firmware before 5.1. */
+export const EARLY_DSP4100: Description = {
+  ...DSP4100,
+  settings: { ...DSP4100.settings, ...EARLY_SETTINGS },
 };
 
 export const DXP38: Description = {

@@ -1,4 +1,4 @@
-import { dataKind, LETTERS_AND_DIGITS, PRINTABLE_ASCII, type Alphabet, type DataMode } from '@rigport/core';
+import { dataKind, type DataMode } from '@rigport/core';
 import type { CommandName, Engine } from './opcodes.js';
 
 interface ModeFacts {
@@ -20,6 +20,10 @@ export const CLOVER_FRAME_MS = 25_000;
 /** Longer than a CLOVER frame and the factory's retries of its control block, after which the link has failed. */
 export const CLOVER_RETRIES_MS = 60_000;
 export const PACTOR_BLOCK_BYTES = { 100: 8, 200: 20 } as const;
+
+/** The two pairs of §3.4. P-MODE has a shift of 200 Hz. */
+export const USUAL_TONES = { markHz: 2125, spaceHz: 2295 };
+export const PACTOR_TONES = { markHz: 2100, spaceHz: 2300 };
 
 const rtty = { engine: 'fsk', windowBytes: 2, stallMs: 3000 } as const;
 const amtor = { engine: 'fsk', select: 'selectAmtor', filterBandwidthHz: 75, windowBytes: 3 } as const;
@@ -49,35 +53,3 @@ export const MODES: Readonly<Record<HalMode, ModeFacts>> = {
 
 export const isLinkMode = (mode: HalMode): boolean => dataKind(mode) === 'link';
 export const isRtty = (mode: HalMode): boolean => mode === 'baudot' || mode === 'ascii';
-
-/** Appendix D.2, without `<` and `>`, which are the shifts, and `$`, which asks the other end who it is. */
-const TELEPRINTER = `${LETTERS_AND_DIGITS} !#&'(),-./:?`;
-const ITA2 = `${TELEPRINTER}+=`;
-const US_BAUDOT = `${TELEPRINTER}$`;
-const ALL_BUT_NULL = String.fromCharCode(...Array.from({ length: 255 }, (_, index) => index + 1));
-
-interface AlphabetSettings {
-  readonly ita2: boolean;
-  readonly amtorLowerCase: boolean;
-  readonly fiveCharacterBlocks: boolean;
-}
-
-/** `undefined` where every byte value passes. */
-export function alphabetOf(mode: HalMode, settings: AlphabetSettings): Alphabet | undefined {
-  const alphabet = (name: string, characters: string) => ({ name, characters, newline: '\r\n' });
-  switch (mode) {
-    case 'baudot':
-      return alphabet('Baudot', settings.ita2 ? ITA2 : US_BAUDOT);
-    case 'amtor':
-    case 'amtor-fec':
-      return alphabet('AMTOR', ITA2 + (settings.amtorLowerCase ? 'abcdefghijklmnopqrstuvwxyz' : ''));
-    case 'pactor':
-      return undefined;
-    case 'clover':
-      return settings.fiveCharacterBlocks
-        ? undefined
-        : alphabet('CLOVER with fiveCharacterBlocks off', ALL_BUT_NULL);
-    default:
-      return alphabet('ASCII', PRINTABLE_ASCII);
-  }
-}

@@ -30,6 +30,7 @@ export const COMMON_READINGS = {
   heard: { help: 'The latest calls, CQs and stations heard, newest first' },
   passband: { help: 'The audio frequencies that CLOVER uses', unit: 'Hz' },
   leds: { help: 'The lights on the front panel' },
+  carrierDetect: { help: 'The DCD line, which is on during an AMTOR or CLOVER link' },
   selcalOutput: { help: 'Whether the SELCAL output is active' },
   inputBuffer: { help: 'Characters and commands that wait inside the modem' },
   selfTest: { help: 'Faults found at power-on' },

@@ -1,6 +1,6 @@
-import type { SettingTable, SettingValues } from '@rigport/core';
+import { EXTRA_WAIT_MS, type SettingTable, type SettingValues } from '@rigport/core';
 import { commandNamed, type CommandName } from './opcodes.js';
-import { MODES, type HalMode } from './modes.js';
+import { MODES, PACTOR_TONES, USUAL_TONES, type HalMode } from './modes.js';
 
 export const CALL = {
   type: 'string',
@@ -73,6 +73,9 @@ const GENERAL = {
     ['held-delayed', 'pulsed-delayed', 'held', 'pulsed'],
     'How the SELCAL output marks a link; delayed lets go 25 s after it',
   ),
+  binaryFec: onOff(false, 'Send all 256 byte values in P-MODE FEC and CLOVER FEC, and line ends as they are'),
+  checkEcho: onOff(true, 'Tell the sender of a text whose echo differs that it may be damaged'),
+  extraWaitMs: EXTRA_WAIT_MS,
 } as const;
 
 const RTTY = {
@@ -83,8 +86,11 @@ const RTTY = {
     default: 45,
     help: 'Speed of Baudot and ASCII',
   },
-  markHz: tone(2125, 'Mark tone of the FSK modes'),
-  spaceHz: tone(2295, 'Space tone of the FSK modes'),
+  markHz: tone(USUAL_TONES.markHz, `Mark tone of the FSK modes; in P-MODE ${PACTOR_TONES.markHz} until set`),
+  spaceHz: tone(
+    USUAL_TONES.spaceHz,
+    `Space tone of the FSK modes; in P-MODE ${PACTOR_TONES.spaceHz} until set`,
+  ),
   usos: flag('usos', 'Return to letters after a received space'),
   ita2: flag('ita2', 'International figures in Baudot; off for the US ones'),
   diddle: flag('diddle', 'Send idle characters, not a steady mark, between text'),
@@ -201,10 +207,15 @@ export const DSP4100_SETTINGS = {
   secondaryBreak: onOff(false, 'Hold a break on the secondary port'),
 } as const;
 
-export const DXP38_SETTINGS = {
-  wideShift: flag('wideShift', 'Receive RTTY with 30 Hz more shift'),
+/** Firmware 5.1 dropped these, which the DXP38 never got. */
+export const EARLY_SETTINGS = {
   autoPower: flag('autoPower', 'Let a CLOVER link turn the power down'),
   autoCwId: flag('autoCwId', 'On a link, send the CW ID every 10 minutes'),
+} as const;
+
+export const DXP38_SETTINGS = {
+  wideShift: flag('wideShift', 'Receive RTTY with 30 Hz more shift'),
+  ...EARLY_SETTINGS,
 } as const;
 
 export const COMMON_SETTINGS = { ...GENERAL, ...RTTY, ...AMTOR, ...PACTOR, ...CLOVER };
@@ -220,5 +231,6 @@ export const SETTING_NAMES = Object.keys(SETTINGS) as SettingName[];
 type WithDefault = {
   [Name in SettingName]: (typeof SETTINGS)[Name] extends { default: unknown } ? Name : never;
 }[SettingName];
-/** Those without a default are missing until they are set. */
-export type KnownSettings = Pick<HalSettings, WithDefault> & Partial<HalSettings>;
+/** The tones, and those without a default, are missing until they are set. */
+export type KnownSettings = Pick<HalSettings, Exclude<WithDefault, 'markHz' | 'spaceHz'>> &
+  Partial<HalSettings>;

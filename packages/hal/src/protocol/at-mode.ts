@@ -2,7 +2,7 @@ import { parseValue, type Value } from '@rigport/core';
 import { AT_SETTINGS, type AtSetting } from '../description/at-mode.js';
 
 export const AT_SHOW = 'AT&V\r';
-export const AT_SUMMARY_END = /RINGS TO ANSWER[^:]*:\s*\d/;
+export const AT_SUMMARY_END = /RINGS TO ANSWER[^:]*:\s*\d/i;
 
 export function atSetCommand(name: keyof typeof AT_SETTINGS, input: string): string {
   const { command, spec, meanings, first = 0 }: AtSetting = AT_SETTINGS[name];
@@ -15,7 +15,9 @@ export function parseAtSummary(text: string): Record<string, Value | null> {
   const settings: [string, AtSetting][] = Object.entries(AT_SETTINGS);
   const anyLabel = settings.map(([, { label }]) => label).join('|');
   const read = ({ label, spec, meanings, first = 0 }: AtSetting) => {
-    const shown = new RegExp(`${label} ?\\([^)]*\\): *(?!${anyLabel})([A-Z0-9]+)`).exec(text)?.[1];
+    const shown = new RegExp(`${label} *\\([^)]*\\) *: *(?!${anyLabel})([A-Z0-9]+)`).exec(
+      text.toUpperCase(),
+    )?.[1];
     if (shown === undefined) return null;
     if (meanings) return meanings[Number(shown) - first] ?? null;
     if (spec.type === 'string') return shown;

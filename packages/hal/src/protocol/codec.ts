@@ -108,6 +108,13 @@ function payload(length: Length, words: number[]): number[] | undefined {
   return words.length === length ? words : undefined;
 }
 
+/** Outside the loader 00 and 01 do nothing (§3.1), and 20 to 32 are the codes of reports. */
+const isNoCommand = (word: number) => word <= 0x01 || (word >= 0x20 && word <= 0x32);
+
+/** Whether nothing happens if the modem misses the command, and takes its arguments for commands. */
+export const hasHarmlessArguments = (name: CommandName, words: Words): boolean =>
+  commandNamed(name).form === 'toggle' || words.every(isNoCommand);
+
 export const UNKNOWN_COMMAND = 0x30;
 export const WRONG_MODE = 0x34;
 const REFUSALS = new Map<number, readonly [ErrorCode, string]>([
@@ -127,6 +134,12 @@ export function refusal(name: CommandName, [code = 0, type = 0]: Words): Rigport
     errorCode,
     `the modem refused ${name} ($80${hex([code]).toUpperCase()}): ${reason}`,
   );
+}
+
+/** Throws if the answer to a command is its refusal. */
+export function replyWords(name: CommandName, answer: Message): Words {
+  if (answer.name === 'error') throw refusal(name, answer.words);
+  return answer.words;
 }
 
 export const isRefusal = (error: unknown): error is RigportError =>

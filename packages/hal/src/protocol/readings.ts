@@ -123,7 +123,7 @@ export const DECODERS = {
     faults: SELF_TEST_FAULTS.filter((_, bit) => status !== SELF_TEST_PASSED && hasBit(status, bit)),
   }),
   productId: (words: Words) => hex(words).replace(' ', '').toUpperCase(),
-  serialNumber: wordsText,
+  serialNumber: (words: Words) => wordsText(words).trim(),
   hardware: ([high = 0, low = 0]: Words) => ({ clover2000Board: hasBit(high, 7), revision: low & 0x0f }),
   firmwareVersion: version,
   dspVersion: version,
@@ -140,6 +140,7 @@ export const DECODERS = {
 
 export type HalReadings = { [Name in keyof typeof DECODERS]: ReturnType<(typeof DECODERS)[Name]> } & {
   fskState: string | null;
+  carrierDetect: boolean;
   heard: { what: string; call?: string; secondsAgo: number }[];
 };
 export type Leds = HalReadings['leds'];

@@ -1,7 +1,7 @@
 import type { LineSettings, SettingSpec, Value } from '@rigport/core';
 import { highThenLow, textWords } from './codec.js';
 import { commandNamed, COMMANDS, rateCode, type CommandName } from '../description/opcodes.js';
-import { isLinkMode, MODES } from '../description/modes.js';
+import { isLinkMode, MODES, PACTOR_TONES, USUAL_TONES } from '../description/modes.js';
 import {
   CODE_BLOCK_BYTES,
   EFFICIENCIES_PERCENT,
@@ -32,6 +32,29 @@ function plainWords(name: CommandName, spec: SettingSpec, value: Value): number[
   return spec.type === 'string' ? textWords(String(value)) : [Number(value) / (spec.multipleOf ?? 1)];
 }
 
+/** A tone that nobody has set follows the data mode. */
+export function tonesOf({ dataMode, markHz, spaceHz }: Wanted): typeof USUAL_TONES {
+  const usual = dataMode.startsWith('pactor') ? PACTOR_TONES : USUAL_TONES;
+  return { markHz: markHz ?? usual.markHz, spaceHz: spaceHz ?? usual.spaceHz };
+}
+
+/** What a command carries. */
+export function carriedBy(command: CommandName, { dataMode }: Wanted): readonly string[] {
+  const carried: Partial<Record<CommandName, readonly (keyof Wanted)[]>> = {
+    normalTones: ['reverse'],
+    samePolarity: ['reverseReceive'],
+    baudotSpeed: dataMode === 'ascii' ? [] : ['baud'],
+    asciiSpeed: dataMode === 'ascii' ? ['baud'] : [],
+    tones: ['markHz', 'spaceHz'],
+    normalRetries: ['normalRetries', 'shortCallCycle'],
+    waveformFormat: ['modulation', 'codeBlockBytes', 'efficiencyPercent'],
+    secondaryFormat: ['secondaryLine'],
+    secondaryRate: ['secondaryLine'],
+    secondaryOutputs: ['secondaryCts', 'secondaryDcd', 'secondaryBreak'],
+  };
+  return carried[command] ?? [command];
+}
+
 function secondaryArguments({ secondaryLine: line, secondaryDcd, secondaryBreak, secondaryCts }: Wanted) {
   const parity = line && { none: 0, odd: 2, even: 6 }[line.parity];
   const setAllOutputs = 0x92;
@@ -44,6 +67,7 @@ function secondaryArguments({ secondaryLine: line, secondaryDcd, secondaryBreak,
 
 function derivedArguments(wanted: Wanted): Arguments {
   const { dataMode } = wanted;
+  const { markHz, spaceHz } = tonesOf(wanted);
   const speed = [placeIn(RTTY_BAUDS, Math.floor(wanted.baud))];
   const bandwidthHz = wanted.filterBandwidthHz ?? MODES[dataMode].filterBandwidthHz;
   return {
@@ -61,7 +85,7 @@ function derivedArguments(wanted: Wanted): Arguments {
     samePolarity: [bit(!wanted.reverseReceive)],
     baudotSpeed: speed,
     asciiSpeed: speed,
-    tones: [...highThenLow(wanted.markHz), ...highThenLow(wanted.spaceHz)],
+    tones: [...highThenLow(markHz), ...highThenLow(spaceHz)],
     filterBandwidthHz: [placeIn(FILTER_BANDWIDTHS_HZ, bandwidthHz)],
     crossModeCalls: [bit(wanted.crossModeCalls, 7)],
     normalRetries: [wanted.normalRetries | bit(wanted.shortCallCycle, 0x80)],

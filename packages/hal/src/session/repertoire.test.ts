@@ -69,10 +69,17 @@ test('a setting that waited for the other program, and is refused by it, is with
   expect(seen.logs).toEqual([expect.stringContaining('refused pactorCrcMask')]);
 });
 
-test('a setting that is refused half way leaves the modem as shown', async () => {
-  const { modem, run, simulator } = await openModem({}, { lacks: [0xe5] });
-  await expect(run(modem.settings.set('baud', 75))).rejects.toThrow('asciiSpeed');
+test('a speed that is refused leaves the modem as shown', async () => {
+  const { modem, run, simulator } = await openModem({}, { lacks: [0xe4] });
+  await expect(run(modem.settings.set('baud', 75))).rejects.toThrow('baudotSpeed');
   expect([modem.settings.get('baud'), simulator.observe().settings.baud]).toEqual([45, 45]);
+});
+
+test('a speed that only ASCII refuses holds in Baudot, and is unknown in ASCII', async () => {
+  const { modem, run, simulator } = await openModem({ baud: 75 }, { lacks: [0xe5] });
+  expect([modem.settings.get('baud'), simulator.observe().settings.baud]).toEqual([75, 75]);
+  await run(modem.settings.set('dataMode', 'ascii'));
+  expect(modem.settings.get('baud')).toBeUndefined();
 });
 
 test('a data mode that is refused leaves the modem in the one before', async () => {

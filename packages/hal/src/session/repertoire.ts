@@ -1,9 +1,6 @@
 import { isRigportError, RigportError } from '@rigport/core';
-import { isRefusal, refusal, UNKNOWN_COMMAND, type Words } from '../protocol/codec.js';
+import { hasHarmlessArguments, isRefusal, refusal, UNKNOWN_COMMAND, type Words } from '../protocol/codec.js';
 import { commandNamed, type CommandName } from '../description/opcodes.js';
-
-/** Outside the loader 00 and 01 do nothing (§3.1), and 20 to 32 are the codes of reports. */
-const isNoCommand = (word: number) => word <= 0x01 || (word >= 0x20 && word <= 0x32);
 
 /**
  * Which commands the firmware has. It can't know how many arguments follow one that it lacks, and runs them as
@@ -24,8 +21,8 @@ export class Repertoire {
   }
 
   async ask(name: CommandName, words: Words): Promise<Words> {
-    const { form, probe } = commandNamed(name);
-    if (form === 'toggle' || words.every(isNoCommand)) return this.exchange(name, words);
+    const { probe } = commandNamed(name);
+    if (hasHarmlessArguments(name, words)) return this.exchange(name, words);
     this.require(name);
     const probing = probe && !this.has.has(name);
     if (probing) {

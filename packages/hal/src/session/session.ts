@@ -1,7 +1,7 @@
 import {
   BaseSession,
   ignore,
-  isRigportError,
+  isSurprise,
   Poller,
   retrying,
   RigportError,
@@ -9,20 +9,20 @@ import {
   within,
   type OpenContext,
   type RequestOptions,
-  type Timer,
   type Transport,
 } from '@rigport/core';
-import { description, DSP4100, DXP38 } from '../description/models.js';
+import { description, DXP38 } from '../description/models.js';
 import { MODES } from '../description/modes.js';
 import { commandNamed, rateCode, RESET_BAUD_RATE, type CommandName } from '../description/opcodes.js';
-import { Port, REPLY_MS } from '../port.js';
+import { Interruption, LATE_REPLY_MS, Port } from '../port.js';
 import { WRONG_MODE, type Message, type Words } from '../protocol/codec.js';
 import { DECODERS, reportsRttyKeyUp, type Leds } from '../protocol/readings.js';
+import { Exchange, OVERTAKEN } from './exchange.js';
+import { identify } from './identity.js';
 import { Repertoire } from './repertoire.js';
 import { HeldSettings } from './settings.js';
-import { inAtMode, isDsp4100, wakeUp } from './wake-up.js';
+import { inAtMode, wakeUp } from './wake-up.js';
 
-export const PROMPT_MS = 500;
 export const AT_IDENTITY = 'in AT mode';
 const CLOSE_LIMIT_MS = 4000;
 const NO_DTR =
@@ -57,24 +57,24 @@ export interface RunOptions extends Pick<RequestOptions, 'priority' | 'signal'> 
   readonly inAtMode?: boolean;
 }
 
-const isLineFault = (error: unknown): error is RigportError =>
-  isRigportError(error, 'timeout') || isRigportError(error, 'protocol');
+const unwrapped = (error: unknown): never => {
+  throw error instanceof Interruption ? error.reason : error;
+};
 
 /**
  * Takes turns on the port and keeps the modem in a known state. The protocol has no checksum, and one lost byte turns
- * a command into text or into another command, so the cure for any fault is a restart.
+ * a command into text or into another command, so a modem that can't be shown to be in step is restarted.
  */
 export class Session extends BaseSession<Port, SessionEvents> {
-  readonly repertoire = new Repertoire((name, words) => this.exchange(name, words));
-  readonly settings = new HeldSettings(this, this.port.log);
+  readonly repertoire = new Repertoire((name, words) => this.exchange.ask(name, words));
+  readonly settings = new HeldSettings(this);
   description = description;
   state: 'starting' | 'ready' | 'at-mode' | 'closed' = 'starting';
 
+  readonly exchange: Exchange = new Exchange(this, () => this.backlog().textDelayMs());
   private fault?: RigportError;
   private closing?: Promise<void>;
   private pollWaiting = false;
-  private hurryTimer?: Timer;
-  private commandUnderWay = false;
   private rttyKeyUps = 0;
 
   constructor(
@@ -89,7 +89,7 @@ export class Session extends BaseSession<Port, SessionEvents> {
     this.port.on('doubt', () => this.poll('urgent'));
     transport.on('garbled', () => {
       if (!this.status.state.transmitting) return;
-      this.distrust(new RigportError('protocol', 'a character from the modem was garbled; check the cable'));
+      this.distrust(new RigportError('protocol', 'a character from the modem was garbled'));
     });
   }
 
@@ -115,37 +115,49 @@ export class Session extends BaseSession<Port, SessionEvents> {
       options.signal?.throwIfAborted();
       if (this.state === 'at-mode' && !options.inAtMode) throw inAtMode();
       started = true;
-      return task();
+      return task().catch(unwrapped);
     };
     const recover = (error: RigportError) => {
-      if (!isLineFault(error) || !started) throw error;
+      if (!isSurprise(error) || !started) throw error;
       return this.recover(error);
     };
     const attempts = options.once ? 1 : MAX_ATTEMPTS;
-    return this.queue.run(() => retrying(attempts, attempt, recover), { priority: options.priority });
+    const done = this.queue.run(() => retrying(attempts, attempt, recover), { priority: options.priority });
+    return done.catch((error: unknown) => {
+      if (error !== OVERTAKEN || options.once) throw error;
+      return this.run(task, options);
+    });
   }
 
   /** Cancels the key-ups that wait, and runs a task ahead of all else. */
   stop(reason: RigportError, task: () => Promise<void>): Promise<void> {
     this.cancelKeyUps(reason);
-    this.hurry();
-    return this.run(task, { priority: 'urgent', inAtMode: true });
+    if (this.state === 'ready') this.exchange.hurry();
+    const overtaking = () => {
+      // Readings may wait behind the text that is about to be cleared.
+      this.port.interrupt(OVERTAKEN);
+      return task();
+    };
+    return this.run(overtaking, { priority: 'urgent', inAtMode: true });
+  }
+
+  requireEngineFor(name: CommandName): void {
+    const { only = this.settings.engine } = commandNamed(name);
+    if (only === this.settings.engine) return;
+    throw new RigportError('rejected', `${name} needs ${only === 'fsk' ? 'an FSK' : 'a CLOVER'} data mode`);
   }
 
   /** Only inside `run`. */
   async command(name: CommandName, words: Words = []): Promise<Words> {
-    const { only = this.settings.engine } = commandNamed(name);
-    if (only !== this.settings.engine) {
-      throw new RigportError('rejected', `${name} needs ${only === 'fsk' ? 'an FSK' : 'a CLOVER'} data mode`);
-    }
+    this.requireEngineFor(name);
     return this.repertoire.ask(name, words);
   }
 
   /** Only inside `run`. */
   async readLeds(): Promise<Leds> {
     const words = await this.command('leds');
-    if (words.every((word) => word <= ALL_LEDS)) return DECODERS.leds(words);
-    throw new RigportError('protocol', 'the modem reported lights that it does not have; check the cable');
+    // Lights that it does not have may be the next message, after a lost byte.
+    return DECODERS.leds(words.every((word) => word <= ALL_LEDS) ? words : await this.command('leds'));
   }
 
   send(name: CommandName, words?: Words, options?: RunOptions): Promise<Words> {
@@ -157,7 +169,6 @@ export class Session extends BaseSession<Port, SessionEvents> {
     if (this.state !== 'ready' || this.fault) return;
     this.fault = reason;
     this.interrupt(reason);
-    this.port.interrupt(reason);
     this.run(() => Promise.resolve(), { priority: 'urgent' }).catch(ignore);
   }
 
@@ -166,13 +177,15 @@ export class Session extends BaseSession<Port, SessionEvents> {
     this.state = 'starting';
     this.fault = undefined;
     this.interrupt(reason);
-    let startMs = 0;
+    const firstMs = this.port.clock.nowMs();
+    let startMs = firstMs;
     const attempt = () => {
       startMs = this.port.clock.nowMs();
-      return this.bringUp(reason);
+      return this.bringUp(reason).catch(unwrapped);
     };
     await retrying(MAX_ATTEMPTS, attempt, async (error, isLast) => {
-      if (isLast || !isLineFault(error) || this.port.lastHeardAtMs <= startMs) await this.giveUp(error);
+      if (isSurprise(error) && !isLast && this.port.lastHeardAtMs > startMs) return;
+      await this.giveUp(error.code === 'timeout' ? this.noAnswer('after a reset', firstMs, error) : error);
     });
   }
 
@@ -214,36 +227,18 @@ export class Session extends BaseSession<Port, SessionEvents> {
   private interrupt(reason: RigportError): void {
     this.cancelKeyUps(reason);
     this.emit('interrupted', reason);
-  }
-
-  /** Gives up soon on a command that waits behind text, since something urgent waits behind that. */
-  private hurry(): void {
-    if (!this.commandUnderWay) return;
-    this.hurryTimer ??= this.context.clock.after(PROMPT_MS, () =>
-      this.port.interrupt(new RigportError('timeout', 'the modem did not take a command in time')),
-    );
-  }
-
-  private async exchange(name: CommandName, words: Words): Promise<Words> {
-    this.commandUnderWay = true;
-    try {
-      return await this.port.ask(name, words, REPLY_MS + this.backlog().textDelayMs());
-    } finally {
-      this.commandUnderWay = false;
-      this.hurryTimer?.cancel();
-      this.hurryTimer = undefined;
-    }
+    this.port.interrupt(reason);
   }
 
   /** A reset selects CLOVER, so this is how one shows whose announcement was lost. */
   private checkEngine({ name, words: [code = 0, type] }: Message): void {
     if (name !== 'error' || type !== WRONG_MODE || !SELECTIONS.includes(code)) return;
-    this.distrust(new RigportError('protocol', 'the modem has left its data mode; check its power supply'));
+    this.distrust(new RigportError('protocol', 'the modem has left its data mode'));
   }
 
   private async recover(fault: RigportError): Promise<void> {
     if (this.state === 'closed') throw fault;
-    this.context.log('warn', `${fault.message}; restarting the modem`);
+    this.surprise(`${fault.message}; restarting the modem`);
     await this.restart(fault);
   }
 
@@ -264,28 +259,25 @@ export class Session extends BaseSession<Port, SessionEvents> {
       );
     }
     // The factory's setting is to answer calls.
-    await port.ask('answerCalls', [0]);
+    await this.command('answerCalls', [0]);
     await this.changeBaudRate(context.baudRate);
-    await this.identify();
+    const { model, version, isEarly } = await identify(this);
+    this.description = model;
+    this.settings.hasEarlyFirmware = isEarly;
+    this.status.report({ identity: `${model.name}, firmware ${version}` });
+    // Revision D added these, and the DXP38 stays at revision C (§3).
+    if (model === DXP38) this.repertoire.exclude('alternateMycall', 'alternateCall');
     await this.settings.restore();
-    if (this.rttyKeyUps > keyUpsAtReset)
-      throw new RigportError('protocol', 'the modem keyed unasked; check the cable');
+    if (this.rttyKeyUps > keyUpsAtReset) throw new RigportError('protocol', 'the modem keyed unasked');
     this.state = 'ready';
   }
 
-  private async identify(): Promise<void> {
-    this.description = (await isDsp4100(this.port)) ? DSP4100 : DXP38;
-    this.settings.isDxp38 = this.description === DXP38;
-    // Revision D added these, and the DXP38 stays at revision C (§3).
-    if (this.settings.isDxp38) this.repertoire.exclude('alternateMycall', 'alternateCall');
-    const version = DECODERS.firmwareVersion(await this.port.ask('firmwareVersion'));
-    this.status.report({ identity: `${this.description.name}, firmware ${version}` });
-  }
-
   private look(): void {
-    const silent = this.port.clock.nowMs() - this.port.lastHeardAtMs > this.backlog().maxSilenceMs();
-    if (silent) this.hurry();
+    const { clock, lastHeardAtMs } = this.port;
+    const leftMs = lastHeardAtMs + this.backlog().maxSilenceMs() - clock.nowMs();
+    if (this.exchange.underWay && leftMs + this.port.extraWaitMs < 0)
+      this.distrust(this.noAnswer('while it holds text', clock.nowMs()));
     // Behind text a poll would only wait, and echoes show that the modem is alive.
-    if (silent || this.backlog().textDelayMs() === 0) this.poll();
+    else if (leftMs < POLL_MS + LATE_REPLY_MS || this.backlog().textDelayMs() === 0) this.poll();
   }
 }

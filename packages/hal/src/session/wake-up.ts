@@ -1,15 +1,19 @@
 import { RigportError, tolerating } from '@rigport/core';
 import { AT_SHOW, AT_SUMMARY_END } from '../protocol/at-mode.js';
-import { encodeCommand } from '../protocol/codec.js';
-import { RESET_BAUD_RATE } from '../description/opcodes.js';
+import { encodeCommand, type Words } from '../protocol/codec.js';
+import { RESET_BAUD_RATE, type CommandName } from '../description/opcodes.js';
 import { CLOVER_FRAME_MS } from '../description/modes.js';
-import { MAX_PATIENCE_MS, type Port } from '../port.js';
+import { Interruption, MAX_PATIENCE_MS, REPLY_MS, type Port } from '../port.js';
 import { DECODERS, SELF_TEST_PASSED } from '../protocol/readings.js';
 
 export const BOOT_MS = 5000;
+/** For a modem that has sent the `@` of a reset. The manual gives no time (§2.7). */
+const MAX_BOOT_MS = 60_000;
+const SLOW_BOOT_MS = 12_000;
+const ASKS_AFTER_BOOT = 2;
 const QUICK_REPLY_MS = 500;
 /** Without DTR, the answer waits behind text and its lead-in. */
-const SLOW_REPLY_MS = 3000;
+const SLOW_REPLY_MS = 3500;
 const AT_REPLY_MS = 1500;
 const MAX_ARGUMENT_WORDS = 5;
 const NULL_WORD = Uint8Array.of(0x80, 0x00);
@@ -37,11 +41,14 @@ const END_STRING = Buffer.concat([
 const offAir = (text: string) => Buffer.concat([encodeCommand('selectClover'), Buffer.from(text)]);
 const LEAVE_BOOT_MENU = '\x1b';
 
-const unanswered = tolerating('timeout', 'protocol');
+function unanswered(error: unknown): undefined {
+  if (!(error instanceof Interruption)) tolerating('timeout')(error);
+  return undefined;
+}
 
 async function wakes(port: Port, timeoutMs: number, request = WAKE_UP): Promise<boolean> {
   port.resynchronise();
-  const reply = port.expect('answer', timeoutMs, ({ name }) => name === 'selfTest');
+  const reply = port.expect('answer', timeoutMs, ({ name }) => name === 'selfTest' || name === 'abort');
   await port.write(request);
   return (await reply.catch(unanswered)) !== undefined;
 }
@@ -77,28 +84,44 @@ async function speaksAt(port: Port): Promise<boolean> {
   return (await summary.catch(unanswered)) !== undefined;
 }
 
+/** What a modem that answers says of its self-test: no words, if it will not tell. */
+async function selfTest(port: Port): Promise<Words | undefined> {
+  const ask = async (name: CommandName) =>
+    (await port.send(name, [], port.patienceMs(REPLY_MS)).catch(unanswered))?.answer;
+  let answer = await ask('selfTest');
+  if (!answer && !(await ask('leds'))) return undefined;
+  // Bad news is asked for twice, since it may be the line's doing.
+  if (answer?.words[0] !== SELF_TEST_PASSED) answer = await ask('selfTest');
+  return answer?.name === 'selfTest' ? answer.words : [];
+}
+
 /** Resolves with the faults of the self-test. */
 export async function restart(port: Port, isRepeat = false): Promise<string[]> {
-  const deadlineMs = port.clock.nowMs() + BOOT_MS;
-  const booted = port.expect('restart', BOOT_MS, ({ name }) => name === 'hardwareReset');
+  const { clock, announcedResets } = port;
+  const startMs = clock.nowMs();
+  const announced = () => port.announcedResets > announcedResets;
   await port.write(encodeCommand('hardwareReset'));
   await port.setBaudRate(RESET_BAUD_RATE);
-  // A modem whose self-test fails may not announce itself.
-  const announced = await booted.catch(unanswered);
+  // A modem whose self-test fails may not announce itself, so it is asked too. Seldom, as half a request is text to it.
+  const awaitAnnouncement = (waitMs: number) => {
+    const seen = port.announcedResets;
+    return port.until(() => port.announcedResets > seen, port.patienceMs(waitMs)).catch(unanswered);
+  };
+  const booting = () => clock.nowMs() < Math.min(port.bootSignAtMs, startMs + BOOT_MS) + MAX_BOOT_MS;
+  if (!announced()) await awaitAnnouncement(BOOT_MS);
+  if (!announced() && booting()) await awaitAnnouncement(SLOW_BOOT_MS - BOOT_MS);
   port.resynchronise();
-  const selfTest = () => port.ask('selfTest', [], QUICK_REPLY_MS).catch(unanswered);
-  let status = await selfTest();
+
+  let status = await selfTest(port);
   // That $8009 may have been only the echo, and the firmware starts after the real one (§2.7).
-  while (!status && port.clock.nowMs() < deadlineMs) status = await selfTest();
-  // Bad news is asked for twice, since it may be the line's doing.
-  if (status && status[0] !== SELF_TEST_PASSED) status = await selfTest();
+  for (let spare = ASKS_AFTER_BOOT; !status; status = await selfTest(port)) {
+    if (booting()) await awaitAnnouncement(BOOT_MS);
+    else if (!announced() || spare-- === 0)
+      throw new RigportError('timeout', 'no answer from the modem to a reset');
+  }
+  const faults = DECODERS.selfTest(status).faults;
   // A damaged reset resets nothing, and its remains wait in the modem as text.
-  if (status?.[0] === SELF_TEST_PASSED && !announced && !isRepeat) return restart(port, true);
-  if (status) return DECODERS.selfTest(status).faults;
-  throw new RigportError(
-    'timeout',
-    'the modem does not answer; check its power, and that the cable carries RTS and CTS',
-  );
+  return faults.length === 0 && !announced() && !isRepeat ? restart(port, true) : faults;
 }
 
 /** Brings a modem from any state to that after power-on, at 9600 baud and unkeyed, unless it is in AT mode. */
@@ -113,16 +136,6 @@ export async function wakeUp(
     await port.write(offAir(LEAVE_BOOT_MENU));
   }
   return { atMode: false, faults: await restart(port) };
-}
-
-/** The manual gives no product ID for the DXP38, so a DSP4100 must also show its secondary port. */
-export async function isDsp4100(port: Port): Promise<boolean> {
-  const lacking = tolerating('unsupported', 'rejected');
-  const says4100 = async () =>
-    DECODERS.productId((await port.ask('productId').catch(lacking)) ?? []) === '4100';
-  // Twice, so that one wrong bit does not take the secondary port away.
-  if (!(await says4100()) && !(await says4100())) return false;
-  return (await port.ask('secondaryInputs').catch(lacking)) !== undefined;
 }
 
 export const inAtMode = () =>

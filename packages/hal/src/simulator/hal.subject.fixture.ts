@@ -1,3 +1,4 @@
+import { QUESTIONS } from '../description/questions.js';
 import { hal } from '../index.js';
 import { HalSimulator } from './index.js';
 import { READINGS } from './options.js';
@@ -12,13 +13,21 @@ const left =
     await host.close();
   };
 
+const answersTo = (id, option) =>
+  Object.values(QUESTIONS[id].answers).map(({ simulator }) => simulator[option]);
+
 export const subject = {
   plugin: hal,
   create: (context, options) => new HalSimulator(context, options),
   readings: {
     ...Object.fromEntries(Object.entries(READINGS).map(([name, usual]) => [name, [usual, !usual]])),
-    model: ['DSP4100', 'DXP38'],
-    commercial: [false, true],
+    model: answersTo('model', 'model'),
+    commercial: answersTo('pactorMask', 'commercial'),
+    firmware: [
+      [5, 1],
+      [4, 2],
+    ],
+    linksSelectReceived: [false, true],
     withdrawnSwitchesOn: [false, true],
     lacks: [[], [0x1e, 0x1f], [0x63, 0x94, 0xe1, 0xfe]],
   },

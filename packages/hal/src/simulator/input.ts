@@ -75,7 +75,8 @@ export class Input {
 
   dtrChanged(high: boolean): void {
     this.dtrTimer?.cancel();
-    if (!high && !this.unit.options.ignoresDtr) this.dtrTimer = this.unit.context.clock.after(DTR_CLEAR_MS, () => this.clear());
+    if (!high && !this.unit.options.ignoresDtr)
+      this.dtrTimer = this.unit.context.clock.after(DTR_CLEAR_MS, () => this.clear());
   }
 
   restart(): void {

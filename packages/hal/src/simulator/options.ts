@@ -1,6 +1,6 @@
 import type { Transport } from '@rigport/core';
 
-/** The readings that the manual leaves open, each with the one that holds by default. */
+/** The readings that the manual leaves open, and that the driver is tested with either way. Each has its default. */
 export const READINGS = {
   /** Text leaves the input buffer for the next block while the present one is on the air. */
   assemblesAhead: true,

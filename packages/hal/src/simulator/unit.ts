@@ -94,7 +94,10 @@ export class Unit {
   /** Whether AMTOR has the character, with the present settings. */
   amtorHas(byte: number): boolean {
     const extended = this.isOn(0xc4) && !this.options.plainAmtorPunctuation;
-    return (extended ? /[\0\n\r -~]/ : AMTOR_CHARACTERS).test(String.fromCharCode(byte)) || [ENQ, BELL].includes(byte);
+    return (
+      (extended ? /[\0\n\r -~]/ : AMTOR_CHARACTERS).test(String.fromCharCode(byte)) ||
+      [ENQ, BELL].includes(byte)
+    );
   }
 
   sayString(code: number, text: string): void {
@@ -123,7 +126,9 @@ export class Unit {
     this.stream = stream;
     const echo = (byte: number) => (this.options.neverEchoes?.includes(byte) ? [] : this.mischief.echo(byte));
     const passed = stream === ECHOED ? [...bytes].flatMap(echo) : [...bytes];
-    this.context.port.send(passed.flatMap((byte) => (byte === 0x80 || byte === 0x81 ? [0x81, byte] : [byte])));
+    this.context.port.send(
+      passed.flatMap((byte) => (byte === 0x80 || byte === 0x81 ? [0x81, byte] : [byte])),
+    );
   }
 
   /** A time on the air, which the speed factor shortens. */

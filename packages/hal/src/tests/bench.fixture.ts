@@ -1,12 +1,14 @@
+import { simulatorVariants } from '@rigport/core';
 import { Air, Bench, ManualClock } from '@rigport/core/testing';
+import { QUESTIONS } from '../description/questions.js';
 import { hal } from '../index.js';
 import { HalSimulator } from '../simulator/index.js';
 import { READINGS } from '../simulator/options.js';
 
-/** The simulator as it comes, the other model, and each open reading taken the other way. */
+/** The simulator as it comes, the other model and firmware, and each open reading taken the other way. */
 export const VARIANTS = [
   {},
-  { model: 'DXP38' },
+  ...simulatorVariants({ model: QUESTIONS.model, pactorMask: QUESTIONS.pactorMask }),
   ...Object.entries(READINGS).map(([name, usual]) => ({ [name]: !usual })),
 ];
 

@@ -47,13 +47,10 @@ describe('settings', () => {
   });
 
   test("the table's factory values are those that the simulator starts with", () => {
-    const { unit } = newBench().simulator;
-    for (const { code, form, factory } of Object.values(COMMANDS)) {
+    const { simulator } = newBench();
+    for (const { code, factory } of Object.values(COMMANDS)) {
       if (factory?.length !== 1 || code === 0x6d) continue;
-      expect([code, form === 'toggle' ? Number(unit.isOn(code)) : unit.option(code)]).toEqual([
-        code,
-        factory[0],
-      ]);
+      expect([code, simulator.held(code)[0]]).toEqual([code, factory[0]]);
     }
   });
 
@@ -102,23 +99,16 @@ describe('settings', () => {
     ['the action software-reset', ({ modem }) => modem.actions.run('software-reset')],
   ])('are restored after %s, and its @ is not text', async (_cause, strike) => {
     const opened = await openModem({ dataMode: 'pactor', mycall: 'K9CW', pactorMaxUp: 9 });
-    const {
-      modem,
-      clock,
-      run,
-      seen,
-      simulator: { unit },
-    } = opened;
+    const { modem, clock, run, seen, simulator } = opened;
     await run(modem.link.listen(true));
     await run(Promise.resolve(strike(opened)));
     await clock.advance(3000);
-    expect([unit.code, unit.call(0x13), unit.option(0xf2), unit.isOn(0x42), seen.received]).toEqual([
-      'pactor',
-      'K9CW',
-      9,
-      true,
-      '',
+    expect([0x13, 0xf2, 0x42].map((code) => simulator.held(code))).toEqual([
+      [...Buffer.from('K9CW'), 0],
+      [9],
+      [1],
     ]);
+    expect([await run(modem.settings.read('fskState')), seen.received]).toEqual(['P-MODE standby', '']);
   });
 });
 

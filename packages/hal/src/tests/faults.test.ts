@@ -189,7 +189,7 @@ test('text that was on its way opens the boot menu, from which the modem is brou
 test.each(['pactor', 'clover'])('a last byte lost on its way to a %s link is reported', async (dataMode) => {
   const { a, run } = await linkedPair(dataMode);
   a.bench.line.inject({ direction: 'toDevice', kind: 'drop', byte: 0x48 });
-  await expect(run(a.modem.txData.send(Buffer.from(TEXT)), 50_000)).rejects.toThrow('check the cable');
+  await expect(run(a.modem.txData.send(Buffer.from(TEXT)), 50_000)).rejects.toThrow('may be damaged');
 });
 
 test('a doubled echo never passes a character that is then cut off as sent', async () => {
@@ -200,7 +200,7 @@ test('a doubled echo never passes a character that is then cut off as sent', asy
   await clock.until(() => confirmed === 'C');
   bench.line.inject({ direction: 'toHost', kind: 'double' });
   await expect(run(sending)).rejects.toMatchObject({ code: 'protocol' });
-  expect([confirmed, seen.onAir]).toEqual(['C', 'C']);
+  expect([confirmed, seen.onAir]).toEqual(['CQ', 'CQ']);
 });
 
 test.each(FAULTS)('opening never leaves text behind that keys the modem, after %j', async (fault) => {

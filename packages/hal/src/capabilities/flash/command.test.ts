@@ -17,8 +17,7 @@ function file(name, text) {
 const FILES = { lod: file('a.lod', DSP4100_LOD), s28: file('a.s28', S28) };
 const crLf = (text) => text.replaceAll('\n', '\r\n');
 
-async function flash(options, variant = {}, adapt = (transport) => transport) {
-  const bench = newBench(variant);
+async function flash(options, variant = {}, adapt = (transport) => transport, bench = newBench(variant)) {
   const result = { bench, printed: [], progress: [], opened: false };
   const opening = deferred();
   const done = hal.commands.flash
@@ -30,7 +29,7 @@ async function flash(options, variant = {}, adapt = (transport) => transport) {
       async openPort() {
         result.opened = true;
         opening.resolve();
-        return adapt(bench.line.open());
+        return adapt(bench.line.open(9600));
       },
     })
     .catch((error) => (result.error = error.message));
@@ -65,6 +64,19 @@ test('loads the Intel HEX file of a DXP38', async () => {
 test('repairs a modem whose firmware is damaged', async () => {
   const { bench, error } = await flash({ s28: FILES.s28 }, { damagedFirmware: true });
   expect([error, bench.simulator.state]).toEqual([undefined, 'running']);
+});
+
+test.each([
+  ['before a file', ''],
+  ['in the middle of a file', wire('8001') + S28.slice(0, 40)],
+])('finds a loader that was left at 57600 baud %s', async (_when, sent) => {
+  const bench = newBench();
+  for (const byte of Buffer.from(wire('806a 8007 800f') + sent, 'latin1')) {
+    bench.simulator.receive(byte);
+    await bench.clock.advance(2000);
+  }
+  const { error, printed } = await flash(FILES, {}, undefined, bench);
+  expect([error, printed.at(-1)]).toEqual([undefined, 'the modem now runs LOD 3.2 and S28 5.2']);
 });
 
 test('says so when the fault lies in the file that was not loaded', async () => {

@@ -8,7 +8,8 @@ import {
 } from '@rigport/core';
 import { encodeCommand } from '../../protocol/codec.js';
 import { rateCode, RESET_BAUD_RATE } from '../../description/opcodes.js';
-import { inAtMode, isDsp4100, wakeUp, restart } from '../../session/wake-up.js';
+import { isDsp4100 } from '../../session/identity.js';
+import { inAtMode, wakeUp, restart } from '../../session/wake-up.js';
 import { description } from '../../description/models.js';
 import type { Port } from '../../port.js';
 import { DECODERS, SELF_TEST_PASSED } from '../../protocol/readings.js';
@@ -66,7 +67,7 @@ async function load(port: Port, { kind, bytes }: Firmware, context: CommandConte
 }
 
 async function requireFitting(port: Port, files: readonly Firmware[]): Promise<void> {
-  const model = (await isDsp4100(port)) ? 'DSP4100' : 'DXP38';
+  const model = (await isDsp4100((name) => port.ask(name))) ? 'DSP4100' : 'DXP38';
   const stranger = files.find((file) => (file.model ?? model) !== model);
   if (!stranger?.model) return;
   throw new RigportError('rejected', `the LOD file is for a ${stranger.model}, but the modem is a ${model}`);
@@ -83,7 +84,11 @@ export async function loadFirmware(
   const canSpeedUp = port.baudRate !== undefined;
   port.baudRate = RESET_BAUD_RATE;
 
-  const { atMode, faults } = await wakeUp(port, [RESET_BAUD_RATE]);
+  // A run that was broken off has left the loader at the fast rate.
+  const { atMode, faults } = await wakeUp(
+    port,
+    canSpeedUp ? [RESET_BAUD_RATE, FAST_BAUD_RATE] : [RESET_BAUD_RATE],
+  );
   if (atMode) throw inAtMode();
   // With damaged firmware the modem knows only the commands that lead to its loader (§2.7).
   if (faults.length === 0) {
@@ -105,6 +110,7 @@ export async function loadFirmware(
   if (remaining.length > 0) {
     throw new RigportError('rejected', `loaded, but the modem fails its self-test: ${remaining.join(', ')}`);
   }
-  const lod = DECODERS.dspVersion(await port.ask('dspVersion'));
-  return `LOD ${lod} and S28 ${DECODERS.firmwareVersion(await port.ask('firmwareVersion'))}`;
+  const version = (name: 'dspVersion' | 'firmwareVersion') =>
+    port.ask(name).then(DECODERS[name], () => 'of unknown version');
+  return `LOD ${await version('dspVersion')} and S28 ${await version('firmwareVersion')}`;
 }

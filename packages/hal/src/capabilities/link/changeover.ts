@@ -75,12 +75,17 @@ export class Changeover {
     this.asked = this.quiet = this.patience = undefined;
   }
 
-  private ask(): void {
+  /** The modem is about to be told to turn the link round. */
+  expectTurn(): void {
     this.cancel();
     this.asked = this.clock.after(ASK_AGAIN_MS, () => {
       this.asked = undefined;
       this.review();
     });
+  }
+
+  private ask(): void {
+    this.expectTurn();
     this.link.ask(this.sending ? 'over' : 'breakIn');
   }
 }

@@ -38,7 +38,7 @@ export class ArqLink extends LinkProgress implements Link {
   }
 
   get eightBitClean(): boolean {
-    return this.transmitter.alphabet() === undefined;
+    return this.transmitter.linked() && this.transmitter.alphabet() === undefined;
   }
 
   async connect(input: string): Promise<void> {
@@ -97,6 +97,8 @@ export class ArqLink extends LinkProgress implements Link {
       // Whoever answers a CQ makes a link request (§4.5).
       if (command === 'callCq') await this.session.settings.change({ answerCalls: true });
       await transmitter.start('link', command, textWords(call ?? ''));
+      // The echo of a CQ may wait for an answer.
+      this.underWay = this.active;
       return { answered };
     });
   }
@@ -105,7 +107,7 @@ export class ArqLink extends LinkProgress implements Link {
     const { name, words } = message;
     if (this.session.state !== 'ready') return;
     const mode = LINKED_IN[name];
-    if (mode) return this.cameUp(mode, name === 'linked476' ? undefined : wordsText(words));
+    if (mode) return this.cameUp(mode, name === 'linked476' ? undefined : wordsText(words).trim());
     if (name === this.command) this.underWay = true;
     if (!this.underWay) return;
 
@@ -132,6 +134,7 @@ export class ArqLink extends LinkProgress implements Link {
       sender: transmitter.sender,
       tell: (name) => this.tell(traffic, name),
       abandon: (reason) => this.abandon(reason),
+      settleOverdue: (then) => transmitter.echo.settleOverdue(then),
     }));
     transmitter.setActivity('link');
     this.connected(remoteCall);
@@ -162,14 +165,14 @@ export class ArqLink extends LinkProgress implements Link {
   }
 
   private wentDown(failure?: RigportError): void {
-    const { sender, unechoed } = this.transmitter;
+    const { sender, echo } = this.transmitter;
     if (sender.pendingBytes > 0)
       failure ??= new RigportError(
         'rejected',
         'the link was ended before all data was known to have arrived',
       );
     // Text on its way to the modem would be sent on the next link.
-    if (unechoed.length > 0) this.abandon(failure);
+    if (echo.awaited.length > 0) this.abandon(failure);
     this.transmitter.setActivity(undefined);
     this.finish(failure);
   }
@@ -178,6 +181,7 @@ export class ArqLink extends LinkProgress implements Link {
     const { session, transmitter, command } = this;
     if (!this.active) return;
     transmitter.traffic?.cancel();
+    transmitter.echo.forget();
     transmitter.traffic = this.command = this.trouble = undefined;
     this.underWay = false;
     if (command === 'callCq') {

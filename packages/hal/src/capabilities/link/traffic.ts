@@ -6,32 +6,35 @@ import { Delivery } from './delivery.js';
 import { LINK_STALL_MS, MODES, PACTOR_BLOCK_BYTES, type HalMode } from '../../description/modes.js';
 import { CLOVER_TX_IDLE, FSK_STATES } from '../../protocol/readings.js';
 
-/** How long each may last before the link is given up. */
-const TROUBLES = {
+/** How long each may last. */
+const TROUBLES_MS = {
   // Longer than a CLOVER frame or a short fade, which are all that can keep an idle sender from new text.
-  starved: [40_000, 'timeout', 'text does not reach the modem; check the cable'],
-  stalled: [LINK_STALL_MS, 'timeout', `the link has sent nothing for ${LINK_STALL_MS} ms`],
-  notEnded: [LINK_STALL_MS, 'rejected', 'the other station did not acknowledge the disconnect'],
-} as const;
+  starved: 30_000,
+  stalled: LINK_STALL_MS,
+  notEnded: LINK_STALL_MS,
+};
+type Trouble = keyof typeof TROUBLES_MS;
 
 export interface TrafficHost {
   readonly clock: Clock;
   readonly sender: TextSender;
   tell(command: CommandName): void;
   abandon(reason: RigportError): void;
+  /** Finds out whether text has left whose echo has not come, and if so calls back. */
+  settleOverdue(then: () => void): void;
 }
 
 /** A link while it is up: when text may be written, and when the disconnect may follow it. */
 export class LinkTraffic {
   readonly delivery: Delivery;
 
-  private readonly changeover?: Changeover;
+  readonly changeover?: Changeover;
   private blockBytes: number;
   private ending = false;
   private disconnectSent = false;
   /** The modem's last word was that it has nothing to send. */
   private idle = false;
-  private readonly timers = new Map<keyof typeof TROUBLES, Timer>();
+  private readonly timers = new Map<Trouble, Timer>();
 
   constructor(
     readonly mode: HalMode,
@@ -48,11 +51,6 @@ export class LinkTraffic {
       ask: (name) => host.tell(name),
     };
     this.changeover = new Changeover(host.clock, link, !incoming);
-  }
-
-  /** In AMTOR and P-MODE, the other station has the turn. */
-  get receiving(): boolean {
-    return this.changeover?.sending === false;
   }
 
   get acceptsData(): boolean {
@@ -83,6 +81,7 @@ export class LinkTraffic {
 
   echoed(count: number): void {
     this.idle = false;
+    this.watch('starved', false);
     this.watch('stalled', false);
     this.changeover?.dataMoved();
     this.delivery.echoed(count);
@@ -122,7 +121,7 @@ export class LinkTraffic {
   private wentIdle(): void {
     this.idle = true;
     // To a receiving station, idle means that the other one has nothing to send.
-    if (!this.receiving) this.delivery.allArrived();
+    if (this.changeover?.sending ?? true) this.delivery.allArrived();
     this.changeover?.wentIdle();
   }
 
@@ -135,11 +134,25 @@ export class LinkTraffic {
     if (state === 'receiving station') this.changeover?.turned(false);
   }
 
-  private watch(trouble: keyof typeof TROUBLES, holds: boolean): void {
-    const [limitMs, code, message] = TROUBLES[trouble];
-    const abandon = () => this.host.abandon(new RigportError(code, message));
+  private lastedTooLong(trouble: Trouble): void {
+    const { host } = this;
+    if (trouble === 'starved')
+      host.settleOverdue(() => {
+        this.wentIdle();
+        host.sender.wake();
+      });
+    else if (trouble === 'stalled')
+      host.abandon(new RigportError('timeout', `the link has sent nothing for ${LINK_STALL_MS} ms`));
+    else host.abandon(new RigportError('rejected', 'the other station did not acknowledge the disconnect'));
+  }
+
+  private watch(trouble: Trouble, holds: boolean): void {
     const timer = this.timers.get(trouble);
-    if (holds) this.timers.set(trouble, timer ?? this.host.clock.after(limitMs, abandon));
+    if (holds)
+      this.timers.set(
+        trouble,
+        timer ?? this.host.clock.after(TROUBLES_MS[trouble], () => this.lastedTooLong(trouble)),
+      );
     else if (this.timers.delete(trouble)) timer?.cancel();
   }
 }

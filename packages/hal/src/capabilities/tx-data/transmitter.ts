@@ -1,17 +1,17 @@
 import {
+  deferred,
   EventEmitter,
   ignore,
   RigportError,
   sleep,
+  tolerating,
   type Alphabet,
   type TextLine,
-  type Timer,
 } from '@rigport/core';
 import { encodeData, isRefusal, textWords } from '../../protocol/codec.js';
 import type { CommandName } from '../../description/opcodes.js';
 import type { LinkTraffic } from '../link/traffic.js';
 import {
-  alphabetOf,
   CLOVER_FRAME_MS,
   CLOVER_RETRIES_MS,
   isLinkMode,
@@ -21,44 +21,44 @@ import {
   type HalMode,
 } from '../../description/modes.js';
 import { reportsRttyKeyUp, type Leds } from '../../protocol/readings.js';
-import { LinkSender } from './link-sender.js';
+import { alphabetOf } from '../../description/alphabets.js';
+import { backInStandby, Echo } from './echo.js';
+import { Sender } from './sender.js';
 import type { Session } from '../../session/session.js';
 import { onAir, silence, UNKEY_POLL_MS } from '../../session/stop.js';
 
 const PACTOR_FEC_BLOCK_MS = 1000;
-/** A character is echoed as it starts, and a shift may go before it. */
-const RTTY_TAIL_BITS = 15;
 /** The lights are believed when so many polls in a row agree. Answering a call keys before the link is reported. */
 const POLLS_TO_BELIEVE = { quickly: 2, aroundLinks: 6 };
 
-type Activity = 'text' | 'signal' | 'link';
+type Activity = 'text' | 'signal' | 'cw-id' | 'link';
 
 /** Knows what the modem is transmitting: starts and ends text, and stops anything. */
 export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }> implements TextLine {
-  readonly sender: LinkSender;
+  readonly sender: Sender;
+  readonly echo: Echo;
   activity?: Activity;
   traffic?: LinkTraffic;
 
   private stopReason?: RigportError;
   private stopsUnderWay = 0;
   private surprisingPolls = 0;
-  /** Set while the last character of a text has been echoed and is still on the air. */
-  private tail?: Timer;
 
   constructor(private readonly session: Session) {
     super();
-    this.sender = new LinkSender(this, session.port.clock);
-    session.port.on('echoed', (bytes) => this.takeEcho(bytes));
+    this.sender = new Sender(this, session.port.clock);
+    this.echo = new Echo(session, this);
     session.port.on('message', (message) => reportsRttyKeyUp(message) && !this.activity && this.stopStray());
     session.on('leds', (leds) => this.checkLights(leds));
     session.on('interrupted', (reason) => {
-      this.endTail();
+      this.echo.forget();
       this.sender.discard(reason);
     });
     session.on('restarted', (reason) => this.halted(reason));
     session.on('closed', (reason) => {
-      this.endTail();
+      this.echo.forget();
       this.sender.close(reason);
+      this.sender.cwId?.reject(reason);
     });
   }
 
@@ -74,19 +74,14 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     return this.session.settings.wanted;
   }
 
-  private get mode(): HalMode {
+  get mode(): HalMode {
     return this.traffic?.mode ?? this.wanted.dataMode;
   }
 
-  private get maxTextDelayMs(): number {
+  get maxTextDelayMs(): number {
     const { pttDelayMs, pactorFecRepeats } = this.wanted;
     const repeatsMs = this.mode === 'pactor-fec' ? pactorFecRepeats * PACTOR_FEC_BLOCK_MS : 0;
     return MODES[this.mode].stallMs + (isRtty(this.mode) ? pttDelayMs : repeatsMs);
-  }
-
-  /** What has been written, and may still wait in the input buffer. */
-  get unechoed(): Uint8Array {
-    return this.sender.inFlight.subarray(this.tail ? 1 : (this.traffic?.delivery.unprovenBytes ?? 0));
   }
 
   /** Runs something that may key, unless a stop comes first. It is never repeated. */
@@ -103,6 +98,9 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   setActivity(activity: Activity | undefined): void {
     this.activity = activity;
     this.surprisingPolls = 0;
+    this.sender.cwId?.resolve();
+    this.sender.cwId = activity === 'cw-id' ? deferred() : undefined;
+    this.sender.cwId?.promise.catch(ignore);
     this.session.status.report({ transmitting: activity !== undefined });
   }
 
@@ -122,12 +120,12 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
   }
 
   textDelayMs(): number {
-    return this.unechoed.length > 0 ? this.maxTextDelayMs : 0;
+    return this.echo.awaited.length > 0 ? this.maxTextDelayMs : 0;
   }
 
   /** Where silence has a reason, the time limit of the text is running. */
   maxSilenceMs(): number {
-    if (this.unechoed.length === 0) return CLOVER_FRAME_MS;
+    if (this.echo.awaited.length === 0) return CLOVER_FRAME_MS;
     if (this.traffic?.delivery.fading ?? true) return Infinity;
     return this.mode === 'clover' ? CLOVER_RETRIES_MS : CLOVER_FRAME_MS;
   }
@@ -142,7 +140,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
 
   requireReady(): void {
     if (this.activity === 'signal') {
-      throw new RigportError('rejected', 'the modem is sending a test signal or its CW ID; stop that first');
+      throw new RigportError('rejected', 'the modem is sending a test signal; stop that first');
     }
     if (this.linked() && !this.traffic?.acceptsData) {
       throw new RigportError('rejected', `${this.mode} sends only over a link; connect first`);
@@ -154,34 +152,44 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     const { pactorFecBaud } = this.wanted;
     return this.mode === 'pactor-fec'
       ? PACTOR_BLOCK_BYTES[pactorFecBaud]
-      : MODES[this.mode].windowBytes + (this.tail ? 1 : 0);
+      : MODES[this.mode].windowBytes + (this.echo.tail ? 1 : 0);
   }
 
-  /** A link keeps its own watch. */
-  stallMs(): number | undefined {
-    return this.traffic ? undefined : this.maxTextDelayMs;
+  /** `Echo` keeps the watch. */
+  stallMs(): undefined {
+    return undefined;
   }
 
   async key(signal: AbortSignal): Promise<void> {
-    const key = () => {
+    const key = async () => {
       this.requireReady();
-      return this.start('text', ...this.keyCommand());
+      if (this.sender.cwId) return false;
+      await this.start('text', ...this.keyCommand());
+      return true;
     };
-    await this.session.run(key, { once: true, signal });
+    while (!(await this.session.run(key, { once: true, signal }))) await this.sender.cwId?.promise;
   }
 
   write(bytes: Uint8Array, signal: AbortSignal): Promise<void> {
     const { port, settings } = this.session;
     if (settings.engine === 'clover') port.cloverTextAtMs = port.clock.nowMs();
-    return this.session.run(() => port.write(encodeData(bytes)), { once: true, signal });
+    const write = () => {
+      this.echo.watch();
+      return port.write(encodeData(bytes));
+    };
+    return this.session.run(write, { once: true, signal });
   }
 
   async unkey(signal: AbortSignal): Promise<void> {
     const { session, mode } = this;
     const { clock } = session.port;
-    await session.send(isRtty(mode) ? 'rttyReceive' : 'disconnect', [], { signal });
+    const ending = isRtty(mode) ? 'rttyReceive' : 'disconnect';
+    const end = () => session.command(ending).catch(tolerating('unsupported', 'rejected'));
+    // Whatever the modem makes of it, the lights have the last word.
+    await session.run(end, { signal });
 
-    const deadlineMs = clock.nowMs() + this.maxTextDelayMs + this.wanted.pttOffDelayMs;
+    const deadlineMs =
+      clock.nowMs() + session.port.patienceMs(this.maxTextDelayMs) + this.wanted.pttOffDelayMs;
     while (onAir(await session.run(() => session.readLeds(), { signal }))) {
       if (clock.nowMs() > deadlineMs)
         throw new RigportError('timeout', 'the modem stayed keyed after the text');
@@ -197,7 +205,7 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     // Without a reason, it is the sender that has given up.
     const reason = this.stopReason ?? new RigportError('rejected', 'the modem has stopped taking data');
     this.stopReason = undefined;
-    this.endTail();
+    this.echo.forget();
     this.stopsUnderWay++;
     try {
       await this.session.stop(reason, () => this.silence(reason));
@@ -230,39 +238,6 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     this.emit('halted', reason);
   }
 
-  /** An echo that differs from what was written is the only sign of a byte lost or changed on the line. */
-  private takeEcho(bytes: Uint8Array): void {
-    if (this.stopping || this.session.state !== 'ready') return;
-    const { unechoed } = this;
-    // The modem may echo its own answer to "who are you".
-    if (unechoed.length === 0 && this.traffic && this.wanted.wru) return;
-    if (bytes.every((byte, index) => byte === unechoed[index])) {
-      if (this.traffic) return this.traffic.echoed(bytes.length);
-      if (this.endTail()) this.sender.confirm(1);
-      return this.confirm(bytes.length);
-    }
-    this.session.distrust(
-      new RigportError('protocol', 'the modem sent other text than it was given; check the cable'),
-    );
-  }
-
-  /** Text counts as sent only when its last character has left, since a stop or a fault until then cuts it off. */
-  private confirm(count: number): void {
-    const { sender } = this;
-    if (!isRtty(this.mode) || count < sender.pendingBytes) return sender.confirm(count);
-    const tailMs = (RTTY_TAIL_BITS * 1000) / this.wanted.baud;
-    this.tail = this.session.port.clock.after(tailMs, () => this.endTail() && sender.confirm(1));
-    sender.confirm(count - 1);
-  }
-
-  /** Returns whether there was one. */
-  private endTail(): boolean {
-    const { tail } = this;
-    tail?.cancel();
-    this.tail = undefined;
-    return tail !== undefined;
-  }
-
   /** Catches a modem that keyed unasked, a report that was lost, and the end of a CW ID. */
   private checkLights(leds: Leds): void {
     const { activity } = this;
@@ -271,13 +246,18 @@ export class Transmitter extends EventEmitter<{ halted: [reason: RigportError] }
     const aroundLinks = activity === 'link' || this.wanted.answerCalls;
     if (this.surprisingPolls < POLLS_TO_BELIEVE[aroundLinks ? 'aroundLinks' : 'quickly']) return;
     if (!activity) return this.stopStray();
-    this.stopAll(new RigportError('rejected', 'the modem has gone back to standby')).catch(ignore);
+    // Text may be waiting for the end of the CW ID.
+    const ended =
+      activity === 'cw-id'
+        ? this.session.run(() => this.silence(backInStandby()), { priority: 'urgent' })
+        : this.stopAll(backInStandby());
+    ended.catch(ignore);
   }
 
   private stopStray(): void {
     if (this.session.state !== 'ready') return;
-    this.session.port.log('warn', 'the modem is transmitting unasked; stopping it');
+    this.session.surprise('the modem is transmitting unasked; stopping it');
     this.setActivity('signal');
-    this.stopAll(new RigportError('protocol', 'the modem keyed unasked; check the cable')).catch(ignore);
+    this.stopAll(new RigportError('protocol', 'the modem keyed unasked')).catch(ignore);
   }
 }
