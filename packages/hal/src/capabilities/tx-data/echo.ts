@@ -101,8 +101,7 @@ export class Echo {
 
   private differs(mayBeDamage: boolean): void {
     this.session.surprise(MISMATCH);
-    if (!mayBeDamage || !this.session.settings.wanted.checkEcho) return;
-    this.transmission.sender.doubt(new RigportError('protocol', `${MISMATCH}, which may be damaged`));
+    if (mayBeDamage && this.session.settings.wanted.checkEcho) this.transmission.sender.doubt(MISMATCH);
   }
 
   private advance(count: number): void {

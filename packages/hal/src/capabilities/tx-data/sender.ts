@@ -1,10 +1,4 @@
-import { ignore, TextSender, type Deferred, type RigportError } from '@rigport/core';
-
-interface Piece {
-  /** Its place among all bytes that were ever accepted. */
-  readonly start: number;
-  doubt?: RigportError;
-}
+import { ignore, RigportError, TextSender, type Deferred } from '@rigport/core';
 
 /** A sender that a link can watch, and that remembers what may not have arrived. */
 export class Sender extends TextSender {
@@ -15,26 +9,10 @@ export class Sender extends TextSender {
   /** The CW ID that is on the air. */
   cwId?: Deferred<void>;
 
-  private readonly pieces = new Set<Piece>();
-  private acceptedBytes = 0;
-
-  override async send(bytes: Uint8Array): Promise<void> {
-    const piece: Piece = { start: this.acceptedBytes };
-    const { pendingBytes } = this;
-    const left = super.send(bytes);
-    this.acceptedBytes += this.pendingBytes - pendingBytes;
-    this.pieces.add(piece);
-    await left.finally(() => this.pieces.delete(piece));
-    if (piece.doubt) throw piece.doubt;
-  }
-
-  /** What is in flight goes on, and its senders get this in place of success. */
-  doubt(reason: RigportError): void {
-    const writtenBytes = this.acceptedBytes - this.pendingBytes + this.inFlight.length;
-    const begun = [...this.pieces].filter(({ start }) => start < writtenBytes);
-    for (const piece of begun) piece.doubt = reason;
-    // Without text of ours under way, it is stray bytes that the other station gets.
-    if (begun.length === 0 && this.onLink()) this.loss = reason;
+  override doubt(why: string): void {
+    super.doubt(why);
+    if (this.onLink() && this.inFlight.length === 0)
+      this.loss = new RigportError('protocol', `the other station may have been sent stray bytes: ${why}`);
   }
 
   override wake(): void {
