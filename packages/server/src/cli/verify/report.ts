@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import {
   consequences,
   entryOf,
+  fullName,
   ignore,
   RigportError,
   systemCode,
@@ -29,12 +30,12 @@ export interface Report {
 }
 
 export function describeFinding({ questions }: Description, { id, answer, reason }: Finding): string {
-  return entryOf(entryOf(questions, id)?.answers, answer ?? '')?.meaning ?? `not settled: ${reason ?? ''}`;
+  return entryOf(entryOf(questions, id)?.answers, answer ?? '')?.meaning ?? `(not settled) ${reason ?? ''}`;
 }
 
 /** What the owner reads at the end. */
 export function summary(description: Description, report: Report): string[] {
-  const { model, identity, failure, readings, questions, surprises, settings } = report;
+  const { identity, failure, readings, questions, surprises, settings } = report;
   if (failure !== null)
     return [`The device did not open: ${failure}.`, `"rigport doctor" says what to check.`];
   const section = (title: string, lines: readonly string[]) =>
@@ -49,7 +50,7 @@ export function summary(description: Description, report: Report): string[] {
   const answered = readings.filter((reading) => 'value' in reading).map(({ name }) => name);
   const assignments = Object.entries(settings).map(([name, value]) => `${name}: ${String(value)}`);
   return [
-    `${identity ?? model} opens and answers.`,
+    `${fullName(description)} opens and answers.${identity === null ? '' : ` It says: ${identity}`}`,
     ...section('These readings work:', answered.length > 0 ? [answered.join(', ')] : []),
     ...section(
       'These gave no value:',
