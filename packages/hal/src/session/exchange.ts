@@ -28,17 +28,12 @@ export class Exchange {
     private readonly textDelayMs: () => number,
   ) {}
 
-  async ask(name: CommandName, words: Words): Promise<Words> {
-    this.underWay = true;
-    try {
+  ask(name: CommandName, words: Words): Promise<Words> {
+    return this.unlessHurried(async () => {
       const reply = (await this.attempt(name, words, false)) ?? (await this.attempt(name, words, true));
       if (!reply) throw new Unanswered(name);
       return reply;
-    } finally {
-      this.underWay = false;
-      this.hurryTimer?.cancel();
-      this.hurryTimer = undefined;
-    }
+    });
   }
 
   /** Gives up soon on the command under way, since a stop waits behind it. */
@@ -49,6 +44,21 @@ export class Exchange {
 
   /** Resolves with the lights, once the modem has dealt with all that went before. */
   catchUp(what: string): Promise<Words> {
+    return this.unlessHurried(() => this.askLights(what));
+  }
+
+  private async unlessHurried(work: () => Promise<Words>): Promise<Words> {
+    this.underWay = true;
+    try {
+      return await work();
+    } finally {
+      this.underWay = false;
+      this.hurryTimer?.cancel();
+      this.hurryTimer = undefined;
+    }
+  }
+
+  private askLights(what: string): Promise<Words> {
     const { port } = this.session;
     return this.session.essential(what, () => port.ask('leds', [], port.patienceMs(REPLY_MS)));
   }
@@ -59,7 +69,7 @@ export class Exchange {
     const request = await port.send(name, words, port.patienceMs(REPLY_MS) + this.textDelayMs());
     const isLate = !request.answer;
     const ranAnother = () => port.unaskedEchoes > unaskedEchoes;
-    if (isLate && !ranAnother()) await this.catchUp(name);
+    if (isLate && !ranAnother()) await this.askLights(name);
 
     if (request.answer) {
       // The request for the lights may have stood in for a lost argument. It would have made a string invalid.

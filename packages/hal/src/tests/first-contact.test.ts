@@ -203,6 +203,17 @@ test.each(['8025 8000', '8073 8078', '8073 8079', '8073 808c', '8073 808d'])(
   },
 );
 
+test('a stop overtakes the search for text that the modem holds too long', async () => {
+  const opened = await openModem({ pttDelayMs: 100 });
+  const { modem, simulator, clock, run, keyed } = opened;
+  // A PTT delay of 25 s that the driver knows nothing of.
+  for (const byte of Buffer.from(wire('80e3 80fa'), 'latin1')) simulator.receive(byte);
+  const sent = succeeds(sendAll(modem));
+  await clock.advance(4000);
+  await run(modem.stopTransmitting(), 1500);
+  expect([await sent, keyed(), resets(opened)]).toEqual([false, false, 1]);
+});
+
 test('a CQ may be echoed only when someone answers, or never', async () => {
   const { a, b, run, clock } = await openPair({ dataMode: 'clover' }, { echoesCqLate: true });
   await run(a.modem.actions.run('call-cq'));
