@@ -96,7 +96,7 @@ async function selfTest(port: Port): Promise<Words | undefined> {
 }
 
 /** Resolves with the faults of the self-test. */
-export async function restart(port: Port, isRepeat = false): Promise<string[]> {
+export async function restart(port: Port, { isRepeat = false, mayBeInMenu = false } = {}): Promise<string[]> {
   const { clock, announcedResets } = port;
   const startMs = clock.nowMs();
   const announced = () => port.announcedResets > announcedResets;
@@ -115,13 +115,14 @@ export async function restart(port: Port, isRepeat = false): Promise<string[]> {
   let status = await selfTest(port);
   // That $8009 may have been only the echo, and the firmware starts after the real one (§2.7).
   for (let spare = ASKS_AFTER_BOOT; !status; status = await selfTest(port)) {
+    if (mayBeInMenu && port.mayBeBooting) await port.write(LEAVE_BOOT_MENU);
     if (booting()) await awaitAnnouncement(BOOT_MS);
     else if (!announced() || spare-- === 0)
       throw new RigportError('timeout', 'no answer from the modem to a reset');
   }
   const faults = DECODERS.selfTest(status).faults;
   // A damaged reset resets nothing, and its remains wait in the modem as text.
-  return faults.length === 0 && !announced() && !isRepeat ? restart(port, true) : faults;
+  return faults.length === 0 && !announced() && !isRepeat ? restart(port, { isRepeat: true }) : faults;
 }
 
 /** Brings a modem from any state to that after power-on, at 9600 baud and unkeyed, unless it is in AT mode. */
@@ -130,12 +131,14 @@ export async function wakeUp(
   baudRates: readonly number[],
 ): Promise<{ atMode: boolean; faults: string[] }> {
   const startMs = port.clock.nowMs();
-  if (!(await wakesAtAny(port, baudRates)) && !(await wakesBehindText(port, startMs))) {
+  const isMute = !(await wakesAtAny(port, baudRates)) && !(await wakesBehindText(port, startMs));
+  if (isMute) {
     // While it boots, the T of AT would open its test menu (§2.7).
     if (!port.mayBeBooting && (await speaksAt(port))) return { atMode: true, faults: [] };
     await port.write(offAir(LEAVE_BOOT_MENU));
   }
-  return { atMode: false, faults: await restart(port) };
+  // What a blocked line has held back can reach it all at once, the T of AT just after a reset.
+  return { atMode: false, faults: await restart(port, { mayBeInMenu: isMute }) };
 }
 
 export const inAtMode = () =>

@@ -186,6 +186,16 @@ test('text that was on its way opens the boot menu, from which the modem is brou
   expect(String.fromCharCode(...a.simulator.held(0x13).slice(0, -1))).toBe('K9CW');
 });
 
+test('an opening that CTS held back, and that so opens the boot menu, still succeeds', async () => {
+  const bench = newBench();
+  bench.line.stickCtsLow(true);
+  bench.clock.after(10_900, () => bench.line.stickCtsLow(false));
+  const states = new Set();
+  bench.line.on('byte', () => states.add(bench.simulator.state));
+  await bench.open();
+  expect([states.has('boot-menu'), bench.clock.nowMs() < 40_000]).toEqual([true, true]);
+});
+
 test.each(['pactor', 'clover'])('a last byte lost on its way to a %s link is reported', async (dataMode) => {
   const { a, run } = await linkedPair(dataMode);
   a.bench.line.inject({ direction: 'toDevice', kind: 'drop', byte: 0x48 });
