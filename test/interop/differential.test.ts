@@ -32,7 +32,20 @@ const SAME = [
   ...['\\chk_vfo', '\\get_lock_mode', '\\get_powerstat', 'S 0 VFOA', 'q'],
 ];
 const SAME_FORM = [
-  ...['v', 's', 'S 1 VFOB', 'I 7060000', 'i', 'X USB 2400', 'x', 'K 7060000 USB 2400', 'k', 'n', '_'],
+  ...[
+    'v',
+    's',
+    'S 1 VFOB',
+    'I 7060000',
+    'i',
+    'X USB 2400',
+    'x',
+    'K 7060000 USB 2400',
+    'k',
+    'N 100',
+    'n',
+    '_',
+  ],
   ...[
     '2 0.5 7050000 USB',
     '4 50000 7050000 USB',
