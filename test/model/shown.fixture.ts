@@ -15,9 +15,10 @@ export class Shown {
     for (const slot of station.slots) {
       station.on('setting', (name, value) => this.values.get(`${slot.role}.${name}`)?.add(value));
       const follow = ({ status }) =>
-        status.on('change', ({ tuning }) => {
+        status.on('change', ({ tuning, mode }) => {
           if (tuning && slot.writes.pending('frequency'))
             this.values.get('frequency')?.add(transmitFrequencyHz(station.dial.spec, tuning));
+          if (mode && slot.writes.pending('mode')) this.values.get('mode')?.add(mode.name);
         });
       if (slot.device) follow(slot.device);
       slot.on('open', follow);
