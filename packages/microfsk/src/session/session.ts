@@ -142,6 +142,17 @@ export class Session extends BaseSession<Port, SessionEvents> {
   }
 
   async unkey(): Promise<void> {
+    await this.restore(await this.untilReceiving());
+  }
+
+  /** Sets the defaults, as the manual asks, and closes the module. */
+  async leave(): Promise<void> {
+    await this.sendSetup(this.held, { ...DEFAULT_SETUP, echo: this.held.echo });
+    const farewell = await this.port.closeModule();
+    if (farewell) this.port.log('info', `the keyer says: ${farewell}`);
+  }
+
+  private async untilReceiving(): Promise<KeyerStatus> {
     const { port, pacer } = this;
     this.held = { ...this.held, transmitting: false };
     let seen = await this.contact();
@@ -155,14 +166,7 @@ export class Session extends BaseSession<Port, SessionEvents> {
     }
     pacer.reset();
     this.status.report({ transmitting: false });
-    await this.restore(seen);
-  }
-
-  /** Sets the defaults, as the manual asks, and closes the module. */
-  async leave(): Promise<void> {
-    await this.sendSetup(this.held, { ...DEFAULT_SETUP, echo: this.held.echo });
-    const farewell = await this.port.closeModule();
-    if (farewell) this.port.log('info', `the keyer says: ${farewell}`);
+    return seen;
   }
 
   /** Sends RX until an open keyer answers, opening one that may have restarted. If none does, it is lost. */
@@ -254,12 +258,20 @@ export class Session extends BaseSession<Port, SessionEvents> {
     if (seen && !isDeepStrictEqual(seen, before)) seen = await ask();
     if (seen?.open) this.follow(seen);
     else if (before.transmitting) throw this.fail(new RigportError('timeout', 'the keyer has restarted'));
-    else await this.unkey();
+    else await this.regain();
 
     missed ||= !seen;
     if (missed) this.surprise(MISSED);
     this.emit('checked', { before, askedAtMs, missed });
     return this.held;
+  }
+
+  /** Unkeys in place of a reading that failed, so the status that answers must serve as the reading. */
+  private async regain(): Promise<void> {
+    let seen = await this.untilReceiving();
+    if (!this.reopened && differences(seen, this.held).length > 0) seen = await this.untilReceiving();
+    if (this.reopened) await this.restore(seen);
+    else this.adopt(seen);
   }
 
   private follow(seen: KeyerStatus): void {

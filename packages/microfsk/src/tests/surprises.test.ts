@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { newBench, openKeyer, READINGS, TX, wire } from './keyer.fixture.js';
 
 const SETTINGS = { baud: 75, reverse: true };
+const STATUS_BYTES = 12;
 
 describe.each(['silent', 'status'])('after a power cut, a keyer that is %s when closed', (whenClosed) => {
   test.each([
@@ -47,6 +48,16 @@ describe('controls that turn without a report', () => {
     const changes = [];
     keyer.settings.on('change', (...change) => changes.push([...change, keyed()]));
     sim.turnControls({ reversed: true });
+    await run(keyer.ptt.set(true));
+    expect(changes).toEqual([['reverse', true, false]]);
+  });
+
+  test.each([0, 1])('are shown before the key goes down, although status block %i is lost', async (lost) => {
+    const { keyer, sim, line, run, keyed } = await openKeyer({}, { controls: 'silent' });
+    const changes = [];
+    keyer.settings.on('change', (...change) => changes.push([...change, keyed()]));
+    sim.turnControls({ reversed: true });
+    line.inject({ direction: 'toHost', kind: 'drop', skip: lost * STATUS_BYTES + 10 });
     await run(keyer.ptt.set(true));
     expect(changes).toEqual([['reverse', true, false]]);
   });
