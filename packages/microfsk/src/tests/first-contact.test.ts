@@ -99,6 +99,8 @@ describe('firmware without an echo', () => {
   test.each(UNITS)('%j is found out, and the questions that need an echo say so', async (unit) => {
     const { keyer, run } = await openKeyer({}, unit);
     const transmit = (work) => work(new AbortController().signal).finally(() => keyer.stopTransmitting());
+    // The manual clock does not wait for an import.
+    await keyer.loadProbes();
     const findings = verify(keyer, { transmit });
     expect((await run(findings.next())).value).toEqual({ id: 'echo', answer: 'never' });
     expect((await run(findings.next())).value).toMatchObject({
