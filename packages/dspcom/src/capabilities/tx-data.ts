@@ -1,4 +1,4 @@
-import { RigportError, sleep, type Alphabet, type TextLine } from '@rigport/core';
+import { RigportError, type Alphabet, type TextLine } from '@rigport/core';
 import { toText } from '../protocol/bytes.js';
 import type { Transceiver } from './frequency.js';
 import type { Session } from '../session/session.js';
@@ -88,7 +88,6 @@ export class EngineLine implements TextLine {
   async unkey(signal: AbortSignal): Promise<void> {
     const { keying } = this.session.engine;
     if (!keying) return;
-    await sleep(this.unit.port.clock, keying.tailMs, signal);
     await this.session.run(() => keying.unkey(signal), { signal });
   }
 

@@ -4,7 +4,7 @@ const MAX_GAP = 3;
 export interface EchoMatch {
   /** How much of the data the echo has passed. */
   readonly passedBytes: number;
-  /** The end of the echo, which can't be judged before more has come. */
+  /** The end of the echo, which can't be judged before more has come, or which follows the damage. */
   readonly undecided: string;
   /** It passed a printing character without showing it. */
   readonly hasGap: boolean;
@@ -31,7 +31,7 @@ export function matchEcho(data: string, takenBytes: number, echo: string, isAll:
     if (inPlace && echoed[0] !== given[0] && differsByNoise(echoed.charAt(0), given.charAt(0))) {
       if (echoed.length < 2 && !isAll) return { passedBytes, undecided: echoed, hasGap, damaged: false };
       if (echoed[1] === given[1] && echoed !== given.slice(1))
-        return { passedBytes, undecided: '', hasGap, damaged: true };
+        return { passedBytes, undecided: echo.slice(index + 1), hasGap, damaged: true };
     }
     const ahead = data.slice(passedBytes, Math.min(takenBytes, passedBytes + MAX_GAP + 1));
     const gap = Array.from(ahead).findIndex((one) => one.toLowerCase() === echoed.charAt(0).toLowerCase());

@@ -106,6 +106,35 @@ test('a link survives a lost answer to a poll', async () => {
   await clock.until(() => b.seen.data === TEXT, 1000);
 });
 
+test('an echo with a changed bit lets the text finish, and its sender is told', async () => {
+  const { device, bench, run, sent } = await station({ dataMode: 'ascii', baud: 300 });
+  const doubted = [];
+  for (let skip = 0; skip < 90; skip++) {
+    sent.length = 0;
+    bench.line.inject({ direction: 'toHost', kind: 'corrupt', skip });
+    const [{ reason }] = await run(
+      Promise.allSettled([device.txData.send(bytes(TEXT)), device.txData.drain()]),
+    );
+    bench.line.clearFaults();
+    if (reason?.message.includes('one bit changed')) doubted.push([reason.message, sent.join('')]);
+  }
+  expect(doubted).not.toEqual([]);
+  for (const seen of doubted) expect(seen).toEqual([expect.stringContaining('may be damaged'), TEXT]);
+}, 60_000);
+
+test.each(['baudot', 'cw', 'amtor-fec', 'psk31'])(
+  'a restart in the last character fails a text in %s',
+  async (dataMode) => {
+    const { device, sim, run, clock, sent } = await station({ dataMode }, { variant: { echoesEarly: true } });
+    const verdict = outcome(device.txData.send(bytes('QABQ')));
+    await clock.until(() => sent.join('').length >= 3);
+    await clock.advance(120);
+    expect(sent.join('')).not.toContain('QABQ');
+    sim.powerCycle();
+    expect(await run(verdict)).toBe('protocol');
+  },
+);
+
 test('a transmission that nobody asked for is stopped', async () => {
   const { sim, clock, onAir } = await station();
   sim.modem.key(true);

@@ -8,8 +8,6 @@ export const BUSY_POLL_MS = 40;
 export interface Keying {
   /** The longest wait for the unit to send one more character. */
   readonly stallMs: number;
-  /** What may still be on the air after the unit has reported the last character. */
-  readonly tailMs: number;
   key(signal: AbortSignal): Promise<void>;
   unkey(signal: AbortSignal): Promise<void>;
 }

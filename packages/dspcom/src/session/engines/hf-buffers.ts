@@ -11,6 +11,7 @@ const MAX_WINDOW_BYTES = 192;
 const MAX_DRAIN_CHUNKS = 1024;
 /** A damaged answer is not yet a unit without an echo buffer. */
 const ECHO_TRIES = 3;
+const DAMAGED_ECHO = 'the DSPCOM echoed a character with one bit changed';
 const UNLIKE_ECHO = 'the echo lacks some of the data, or has other data; whether the air did is unknown';
 
 /**
@@ -30,6 +31,8 @@ export class HfBuffers {
   blockBytes = 0;
   /** On the air, and not yet reported as sent. */
   unprovenBytes = 0;
+  /** When the last of them was seen to go on the air. */
+  lastAdvanceMs = -Infinity;
 
   /** Written, and not yet known to be on the air. */
   private ahead = '';
@@ -122,7 +125,7 @@ export class HfBuffers {
     this.pass(this.takenBytes);
   }
 
-  /** All that has been on the air has reached the other station. */
+  /** All that has been on the air has wholly left, and on a link has reached the other station. */
   prove(): void {
     this.unit.sender.confirm(this.unprovenBytes);
     this.unprovenBytes = 0;
@@ -166,9 +169,14 @@ export class HfBuffers {
     this.undecidedEcho = match.undecided;
     this.advance(match.passedBytes);
     if (this.addsText) return;
-    if (match.damaged)
-      throw new RigportError('protocol', 'the DSPCOM echoed a character with one bit changed');
-    if (match.hasGap) this.unit.policy.surprise(UNLIKE_ECHO);
+    const { link, policy, sender } = this.unit;
+    if (match.hasGap) policy.surprise(UNLIKE_ECHO);
+    if (!match.damaged) return;
+    if (link.active) throw new RigportError('protocol', DAMAGED_ECHO);
+    policy.surprise(DAMAGED_ECHO);
+    sender.doubt(DAMAGED_ECHO);
+    this.advance(1);
+    this.match('', isAll);
   }
 
   /** Without their echo. */
@@ -187,7 +195,9 @@ export class HfBuffers {
     this.takenBytes -= bytes;
     this.overdue = undefined;
     const unreported = this.unprovenBytes + bytes;
-    this.unprovenBytes = Math.min(unreported, this.blockBytes);
+    this.lastAdvanceMs = this.unit.port.clock.nowMs();
+    // The echo may come as a character begins, and a restart can still cut that one off.
+    this.unprovenBytes = Math.min(unreported, Math.max(1, this.blockBytes));
     this.unit.sender.confirm(unreported - this.unprovenBytes);
   }
 }

@@ -37,7 +37,7 @@ export abstract class HfEngine implements Engine {
   }
 
   get windowBytes(): number {
-    return this.buffers.windowBytes;
+    return this.buffers.windowBytes + this.buffers.unprovenBytes;
   }
 
   async enter(): Promise<void> {

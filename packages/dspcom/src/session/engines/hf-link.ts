@@ -62,10 +62,6 @@ export class HfLinkEngine extends HfEngine implements Linking {
     return Math.min(super.pollMs, this.unit.link.state.listening ? LISTENING_POLL_MS : Infinity);
   }
 
-  override get windowBytes(): number {
-    return super.windowBytes + this.buffers.unprovenBytes;
-  }
-
   requireOwnCall(): void {
     const name = this.mode === 'amtor' ? 'selcal' : 'mycall';
     const own = this.unit.settings.get(name);

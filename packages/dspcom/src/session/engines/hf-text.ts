@@ -19,7 +19,8 @@ const UNKEY_POLLS = 250;
 abstract class BroadcastEngine extends HfEngine implements Keying {
   readonly keying: Keying = this;
   readonly stallMs = STALL_MS;
-  abstract readonly tailMs: number;
+  /** The longest that one character is on the air. */
+  protected abstract readonly characterMs: number;
   protected keyed = false;
 
   override async enter(): Promise<void> {
@@ -28,7 +29,9 @@ abstract class BroadcastEngine extends HfEngine implements Keying {
   }
 
   async poll(): Promise<void> {
+    const isLastOver = this.unit.port.clock.nowMs() - this.buffers.lastAdvanceMs >= this.characterMs;
     const { sending, linked } = await this.status();
+    if (isLastOver || !sending) this.buffers.prove();
     if (!this.keyed) this.noteUnbidden(sending || linked);
     await this.buffers.receive(await this.unit.host.count('br'));
     await this.buffers.follow(this.characterMs + ECHO_MS);
@@ -53,10 +56,6 @@ abstract class BroadcastEngine extends HfEngine implements Keying {
     }
     await this.resume?.();
     this.keyed = unit.transmitting = false;
-  }
-
-  protected get characterMs(): number {
-    return this.tailMs;
   }
 
   protected noteUnbidden(onAir: boolean): void {
@@ -88,7 +87,7 @@ export class RttyEngine extends BroadcastEngine {
   }
 
   /** A shift and a character in Baudot, and more than a character in ASCII. */
-  get tailMs(): number {
+  protected get characterMs(): number {
     return (15 * 1000) / (this.unit.settings.get('baud') ?? SETTINGS.baud.minimum);
   }
 
@@ -101,7 +100,7 @@ export class RttyEngine extends BroadcastEngine {
 
 /** AMTOR FEC and PACTOR unproto. They are received in the listen modes, which also copy other stations' links. */
 export class FecEngine extends BroadcastEngine {
-  readonly tailMs = 1000;
+  protected readonly characterMs = 1000;
 
   constructor(
     unit: Unit,
@@ -133,7 +132,6 @@ export class FecEngine extends BroadcastEngine {
 /** The unit keys as soon as it has text, and has no PTT to switch. */
 export class CwEngine extends BroadcastEngine {
   readonly alphabet = MORSE;
-  readonly tailMs = 0;
 
   constructor(unit: Unit) {
     super(unit, false);
@@ -143,7 +141,7 @@ export class CwEngine extends BroadcastEngine {
     return this.unit.settings.get('cwPaddle') === true;
   }
 
-  protected override get characterMs(): number {
+  protected get characterMs(): number {
     return (MORSE_DOTS * 1200) / (this.unit.settings.get('wpm') ?? SETTINGS.wpm.minimum);
   }
 

@@ -11,6 +11,8 @@ const SENDING_POLL_MS = 150;
 const IDLE_POLL_MS = 5000;
 /** The closing carrier, by which receivers mute. */
 const POSTAMBLE_MS = 1100;
+/** The longest varicode character. */
+const CHARACTER_MS = 400;
 const MAX_CENTER_HZ = 2300;
 /** A unit that starts in one of these shows the same prompt as before. */
 const RTTY_MENU_MODES: readonly UnitMode[] = ['baudot', 'ascii', 'demodulator', 'psk31'];
@@ -21,13 +23,13 @@ export class PskEngine implements Engine, Keying {
   readonly keying: Keying = this;
   readonly windowBytes = 64;
   readonly stallMs = 10_000;
-  /** The longest varicode character. */
-  readonly tailMs = 400;
 
   private receiving = false;
   private lastHeardMs = 0;
-  /** Written and not yet known to be sent. */
+  /** Written and not yet known to have left the buffer. */
   private bufferedBytes = 0;
+  /** Since when the last character to leave the buffer may be on the air, where a restart can still cut it off. */
+  private lastBeganMs?: number;
 
   constructor(
     private readonly unit: Unit,
@@ -39,7 +41,7 @@ export class PskEngine implements Engine, Keying {
   }
 
   get pollMs(): number {
-    return this.bufferedBytes > 0 ? SENDING_POLL_MS : IDLE_POLL_MS;
+    return this.bufferedBytes > 0 || this.lastBeganMs !== undefined ? SENDING_POLL_MS : IDLE_POLL_MS;
   }
 
   async enter(): Promise<void> {
@@ -73,10 +75,18 @@ export class PskEngine implements Engine, Keying {
   async poll(): Promise<void> {
     const { unit } = this;
     if (this.receiving && unit.port.clock.nowMs() - this.lastHeardMs < IDLE_POLL_MS) return;
+    const askedAtMs = unit.port.clock.nowMs();
     const unsentBytes = await this.unsentBytes();
     if (unsentBytes > this.bufferedBytes)
       throw new RigportError('protocol', 'the DSPCOM holds more text than it was given');
-    unit.sender.confirm(this.bufferedBytes - unsentBytes);
+    const begunBytes = this.bufferedBytes - unsentBytes;
+    if (begunBytes > 0) {
+      unit.sender.confirm(this.lastBeganMs === undefined ? begunBytes - 1 : begunBytes);
+      this.lastBeganMs = unit.port.clock.nowMs();
+    } else if (this.lastBeganMs !== undefined && askedAtMs - this.lastBeganMs >= CHARACTER_MS) {
+      unit.sender.confirm(1);
+      this.lastBeganMs = undefined;
+    }
     this.bufferedBytes = unsentBytes;
     this.lastHeardMs = unit.port.clock.nowMs();
   }
@@ -109,6 +119,7 @@ export class PskEngine implements Engine, Keying {
   async silence(): Promise<void> {
     this.receiving = false;
     this.bufferedBytes = 0;
+    this.lastBeganMs = undefined;
     await this.unit.silenceHf();
   }
 
