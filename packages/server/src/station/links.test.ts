@@ -155,3 +155,15 @@ test('a DSPCOM with a transceiver type holds the dial', async () => {
   expect(await peer.script('F 14080000', '\\sync', 'f')).toBe(`${OK}${OK}14080000\n`);
   expect((await peer.status()).ownDial).toBe(false);
 });
+
+test('text for a packet call that is cancelled while the text waits is refused', async () => {
+  const { a, clock } = await stationPair(dspcom, dspcom, 'packet1200');
+  const [first, second] = [a.connect(), a.connect()];
+  // The scan fails for want of a radio, and takes the call and the first text with it.
+  a.connect().send('\\action scan 1 7040000\n');
+  a.peer.send('\\set_data_mode packet9600\n\\connect N0BBB\n');
+  await clock.until(() => a.station.linkAccess.active);
+  for (const writer of [first, second]) writer.send('\\send_text QABQ\n');
+  await clock.advance(20_000);
+  expect([first.take(), second.take()]).toEqual(['RPRT -11\n', 'RPRT -9\n']);
+});

@@ -87,13 +87,14 @@ export class Traffic {
       this.report(client, full);
       return Promise.reject(full);
     }
+    const isForLink = this.parts.linkAccess.active;
     const admitted = this.lastAdmission.then(async () => {
       const slot = this.require('txData');
       await slot.writes.settingsDone();
       const device = await slot.present();
       if (this.parts.guard.releases !== releases)
         throw new RigportError('cancelled', 'the transmitter was released');
-      return this.queue(client, slot, content(device.txData?.alphabet));
+      return this.queue(client, slot, content(device.txData?.alphabet), isForLink);
     });
     this.admitting++;
     this.lastAdmission = admitted
@@ -149,9 +150,9 @@ export class Traffic {
     throw new RigportError('unsupported', `this station has no modem with the ${capability} capability`);
   }
 
-  private queue(client: Client, slot: Slot, bytes: Uint8Array): Sending {
+  private queue(client: Client, slot: Slot, bytes: Uint8Array, isForLink: boolean): Sending {
     if (bytes.length === 0) return NOTHING;
-    this.requireRoute();
+    this.requireRoute(isForLink);
     if (this.pendingBytes + bytes.length > MAX_PENDING_BYTES) {
       throw new RigportError('limit', `the transmit queue is full (${MAX_PENDING_BYTES} bytes)`);
     }
@@ -174,10 +175,13 @@ export class Traffic {
   }
 
   /** The driver would refuse these too, but perhaps too late for the reply. */
-  private requireRoute(): void {
+  private requireRoute(isForLink: boolean): void {
     const { dataKind: kind, dataMode = '' } = this;
     if (kind === 'audio') throw new RigportError('rejected', `the data mode ${dataMode} carries no text`);
-    if (kind === 'link' && !this.parts.linkAccess.active) {
+    if (this.parts.linkAccess.active) return;
+    if (kind === 'packet' && isForLink)
+      throw new RigportError('rejected', 'the call or link ended while the text waited for the modem');
+    if (kind === 'link') {
       throw new RigportError('rejected', `in the data mode ${dataMode}, text needs a link; connect first`);
     }
   }
