@@ -42,6 +42,8 @@ class Game {
     this.texts = new Texts(rig);
     rig.log.push = (entry) => {
       print?.(entry);
+      const [, sender] = /^info test: transmitting for (.+) \(text\)/.exec(entry) ?? [];
+      if (sender) this.referee.admitted(sender);
       const [, client, line] = /^command test: (\S+): ;(.*)/.exec(entry) ?? [];
       if (!line) return;
       this.referee.executing(client, line);

@@ -77,6 +77,11 @@ export class Referee {
     this.entitle();
   }
 
+  /** Text waits for the settings and actions before it, and its time runs from the end of that wait. */
+  admitted(client) {
+    if (this.requesters.has(client)) this.entitle();
+  }
+
   vanished(client) {
     if (this.requesters.delete(client) && this.requesters.size === 0)
       this.entitledUntilMs = Math.min(this.entitledUntilMs, this.nowMs);
