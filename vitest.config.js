@@ -12,7 +12,8 @@ export default defineConfig({
   test: {
     // serialport does not work in worker threads.
     pool: 'forks',
-    testTimeout: 60_000,
+    // Only against a hang: some tests sweep a fault over every byte, which is slow on a busy machine.
+    testTimeout: 180_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 15_000, interval: 20 } },
     projects: [
