@@ -1,6 +1,5 @@
 import type { Duplex } from 'node:stream';
-import { finished } from 'node:stream/promises';
-import { hex, ignore, sleep, systemClock, toRigportError } from '@rigport/core';
+import { hex, sleep, systemClock, toRigportError } from '@rigport/core';
 import { Air, simulate } from '@rigport/core/simulation';
 import type { InferredOptionTypes } from 'yargs';
 import { hostAndPort, Sockets } from '../daemon/sockets.js';
@@ -14,11 +13,16 @@ const OBSERVE_MS = 20;
 /** A program's new connection can be noticed before the end of its old one. */
 const OVERLAP_MS = 100;
 
-/** Frees the line of a program that has stopped sending. */
-async function makeWay(socket: Duplex): Promise<void> {
-  if (socket.closed) return;
-  if (!socket.readableEnded) await sleep(systemClock, OVERLAP_MS);
-  if (socket.readableEnded) await finished(socket.destroy()).catch(ignore);
+/** Returns a function that frees the line, if this socket's program has stopped sending. */
+function wayOut(socket: Duplex): () => Promise<void> {
+  const closed = new Promise((resolve) => socket.once('close', resolve));
+  const isDone = () => socket.readableEnded || socket.destroyed;
+  return async () => {
+    if (!isDone()) await sleep(systemClock, OVERLAP_MS);
+    if (!isDone()) return;
+    socket.destroy();
+    await closed;
+  };
 }
 
 /** Serves a simulator's serial line on TCP, to one program at a time, and logs what the device does. */
@@ -32,12 +36,12 @@ export async function sim(
   const air = new Air();
   const simulation = await simulate(plugin, { air, baudRate: flags['serial-speed'], unit });
   const sockets = new Sockets({ address: flags['listen-addr'] }, systemClock, log);
-  let attached: Duplex | undefined;
+  let makeWay: (() => Promise<void>) | undefined;
   const accept = async (socket: Duplex, peer: string) => {
-    if (attached) await makeWay(attached);
+    await makeWay?.();
     try {
       simulation.attach(socket);
-      attached = socket;
+      makeWay = wayOut(socket);
       // A serial line has no half-closing, but the last answer should still get out.
       socket.on('end', () => systemClock.after(500, () => socket.destroy()));
     } catch (error) {
