@@ -1,4 +1,4 @@
-import { RigportError, tolerating } from '@rigport/core';
+import { tolerating } from '@rigport/core';
 import { ESC } from '../../protocol/bytes.js';
 import { matchEcho } from '../../protocol/echo.js';
 import type { Unit } from '../unit.js';
@@ -169,10 +169,9 @@ export class HfBuffers {
     this.undecidedEcho = match.undecided;
     this.advance(match.passedBytes);
     if (this.addsText) return;
-    const { link, policy, sender } = this.unit;
+    const { policy, sender } = this.unit;
     if (match.hasGap) policy.surprise(UNLIKE_ECHO);
     if (!match.damaged) return;
-    if (link.active) throw new RigportError('protocol', DAMAGED_ECHO);
     policy.surprise(DAMAGED_ECHO);
     sender.doubt(DAMAGED_ECHO);
     this.advance(1);
